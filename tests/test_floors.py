@@ -17,7 +17,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "infracas"
 
 FLOORS = [
     ["__init__", "errors", "typing", "_workspace", "_core"],
-    ["_kernels"],
+    ["_kernels", "_style"],
     ["network", "store"],
     ["_tabular"],
     ["io", "gis", "hazards", "datasets"],
@@ -172,7 +172,7 @@ def test_a_class_name_means_one_thing():
 
 def test_only_the_screens_import_widget_libraries(imports):
     drawing = [found for found in imports if found.source.split(".")[0] in SCREEN_LIBRARIES]
-    assert [found for found in drawing if part(found.module) not in ("ui", "cli")] == []
+    assert [found for found in drawing if part(found.module) not in ("ui", "cli", "_style")] == []
 
 
 @pytest.mark.slow

@@ -1,7 +1,8 @@
 """Maps, charts and tables as SVG and HTML, without widgets."""
 
+from .._style import CAUSES, KINDS, theme
 from ..network._api import name_of, node_names
-from . import svg, theme
+from . import svg
 from .frame import WORLD, Frame, View, degrees, mercator
 from .layers import Area, Arrows, Badges, Heat, Layer, Links, Marks, Shades
 from .legend import legend
@@ -10,7 +11,6 @@ from .places import Finder, surroundings
 from .plot import Line, Size, plot
 from .still import picture
 from .text import amount, node_card, plural, table_html
-from .theme import CAUSES, KINDS
 
 __all__ = [
     "CAUSES",

@@ -12,8 +12,8 @@ import pandas as pd
 import shapely
 
 from .._core import on_earth, to_lonlat
+from .._style import theme
 from ..network import Network
-from . import theme
 from .layout import complete_positions
 
 WORLD = 256.0  # the width of the world, in its own units

@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from .._core import town_table
-from . import svg, theme
+from .._style import theme
+from . import svg
 from .frame import View, mercator
 
 _NODE_STYLE = f'font-size="11" fill="{theme.INK}" stroke="#fff" stroke-width="3" paint-order="stroke"'

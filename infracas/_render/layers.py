@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from . import theme
+from .._style import theme
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from . import theme
+from .._style import theme
 from .layers import Area, Arrows, Heat, Layer, Links, Marks, Shades
 
 

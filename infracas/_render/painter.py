@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from .. import datasets
+from .._style import theme
 from ..network._api import node_names
-from . import svg, theme
+from . import svg
 from .frame import Frame, View, degrees, mercator
 from .labels import node_labels, town_labels
 from .layers import Area, Arrows, Badges, Heat, Layer, Links, Marks, Shades

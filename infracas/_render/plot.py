@@ -7,7 +7,7 @@ from html import escape
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import theme
+from .._style import theme
 
 Format = Callable[[float], str]
 Size = tuple[int, int]

@@ -1,7 +1,8 @@
 """A map as one still picture."""
 
+from .._style import theme
 from ..network import Network
-from . import svg, theme
+from . import svg
 from .frame import Frame
 from .layers import Layer
 from .painter import DEPENDENCIES, Painter

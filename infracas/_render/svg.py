@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 import shapely
 
-from . import theme
+from .._style import theme
 
 _OUTLINES = {
     "triangle": [(0, -1.25), (1.15, 0.85), (-1.15, 0.85)],

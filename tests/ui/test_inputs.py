@@ -6,8 +6,7 @@ import ipywidgets as widgets
 import pytest
 
 import infracas as ic
-from infracas.ui._kit import controls, inputs
-from infracas.ui._kit.controls import Stepper
+from infracas.ui._kit import Stepper, controls, inputs
 from infracas.ui._kit.dashboard import _descendants
 from infracas.ui._kit.readouts import _Rows
 from infracas.ui._kit.runner import Runner

@@ -1,14 +1,16 @@
 """The parts that dashboards are made of. Bokeh is slow to load, so its charts are apart, in ``_charts``."""
 
 from . import controls, inputs
-from .controls import State, Stepper, Tabs
-from .dashboard import Dashboard, stylesheet
+from .controls import State, Tabs
+from .dashboard import Dashboard
 from .downloads import Download, File, written
 from .greyed import Greyed
+from .layout import stylesheet
 from .map import NetworkMap
 from .picker import Picker
 from .readouts import Figures, Note, Table, heading
 from .runner import Job
+from .stepper import Stepper
 from .uploads import Chooser, Sent, on_disk
 
 __all__ = [

@@ -6,8 +6,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, wraps
-from html import escape
-from pathlib import Path
 from typing import TypeVar
 
 import ipywidgets as widgets
@@ -17,8 +15,9 @@ from IPython.display import display
 from ...errors import Cancelled, InputError
 from ...network import Network
 from ...typing import Progress
-from .._registry import PAGES, Page
-from .controls import button, column, set_class, set_visible
+from .._registry import PAGES
+from . import layout
+from .controls import button, set_class, set_visible
 from .downloads import Download, File, TableDownloads
 from .inputs import SCREEN, Input, quietly, watch
 from .map import NetworkMap
@@ -33,14 +32,6 @@ _BROWSER_OWNED = ("_view_count", "render_bundle")
 _FIRST_RESULT_SECONDS = 1.5  # a slower first result is not waited for
 _DISPLAY_SECONDS = 10  # for a dashboard to be displayed at all
 _PAGE_SECONDS = 60  # for a browser to build it then
-
-
-def stylesheet(page: Page | None = None) -> str:
-    """Return the kit's styles as HTML, followed by those in a page's own ``style.css`` if it has one."""
-    kit = Path(__file__).parent
-    folders = [kit] if page is None else [kit, kit.parent / "_pages" / page.folder]
-    files = [file for folder in folders for file in folder.glob("style.css")]
-    return "".join(f"<style>{file.read_text(encoding='utf-8')}</style>" for file in files)
 
 
 class Dashboard:
@@ -99,15 +90,11 @@ class Dashboard:
         start: Callable[[], object],
     ) -> None:
         """Lay out the page and call ``start`` for its first result."""
-        left = [column(*controls).add_class("ic-controls")] if controls else []
-        middle = column(self._map, *under_map).add_class("ic-centre")
-        right = column(*results).add_class("ic-results")
-        title = Note(self._page.question, style="ic-title")
         self._actions.children = [*self._actions.children, self._downloads]
         self.widget.children = [
-            widgets.HTML(stylesheet(self._page) + self._navigation()).add_class("ic-header"),
-            widgets.HBox([title, self._runner, self._actions]).add_class("ic-titlebar"),
-            widgets.Box([*left, middle, right, self._banner]).add_class("ic-body"),
+            layout.header(self._page),
+            layout.title_bar(self._page, self._runner, self._actions),
+            layout.body(controls, [self._map, *under_map], results, self._banner),
         ]
         self._connect(*(part for part in _descendants(self.widget) if isinstance(part, Download)))
         self._keep()
@@ -261,14 +248,6 @@ class Dashboard:
 
     def _set_busy(self, busy: bool) -> None:
         set_class(self.widget, "ic-busy", busy)
-
-    def _navigation(self) -> str:
-        links = "".join(
-            f'<a href="{name}.ipynb" title="{escape(page.question)}"'
-            f"{' aria-current=page' if page is self._page else ''}>{page.tab}</a>"
-            for name, page in PAGES.items()
-        )
-        return f"<nav><b>infracas</b>{links}</nav>"
 
     def _displayed(self, _: object) -> None:
         with SCREEN:

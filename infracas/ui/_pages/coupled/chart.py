@@ -5,7 +5,8 @@ from bokeh.core.properties import value as literal
 from bokeh.models import HoverTool, NumeralTickFormatter
 
 from ...._render import theme
-from ..._charts import LivePlot, add_cursor, add_legend, chart, empty_source
+from ...._style import figures
+from ..._charts import LivePlot
 
 _COLUMNS = ("x", "loss", "low", "high", "system")
 _Z = 1.96  # standard errors to either side of a 95% band
@@ -15,17 +16,17 @@ class Curves:
     """A line and a band for each system, as far as there are colours."""
 
     def __init__(self) -> None:
-        self._plot = plot = chart("", "Loss, with 95% band", height=245, y_range=(0, 1.03))
+        self._plot = plot = figures.chart("", "Loss, with 95% band", height=245, y_range=(0, 1.03))
         plot.axis.formatter = NumeralTickFormatter(format="0%")
         plot.x_range.range_padding = 0.04
-        self._sources, lines = [empty_source(*_COLUMNS) for _ in theme.SERIES], []
+        self._sources, lines = [figures.empty_source(*_COLUMNS) for _ in theme.SERIES], []
         for source, colour in zip(self._sources, theme.SERIES, strict=True):
             plot.varea("x", "low", "high", source=source, color=colour, alpha=0.2)
             lines.append(plot.line("x", "loss", source=source, color=colour, line_width=2))
         tips = "@system at @x{0%}: @loss{0.0%} (@low{0.0%} to @high{0.0%})"
         plot.add_tools(HoverTool(renderers=lines, tooltips=tips))
-        self._cursor = add_cursor(plot, theme.INK)
-        self._keys = add_legend(plot, [("", line) for line in lines], columns=3)
+        self._cursor = figures.add_cursor(plot, theme.INK)
+        self._keys = figures.add_legend(plot, [("", line) for line in lines], columns=3)
         self.show([], None)
         self.widget = LivePlot(plot)
 

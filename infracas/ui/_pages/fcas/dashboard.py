@@ -10,11 +10,12 @@ from bokeh.models import BasicTicker
 
 from .... import datasets, fcas
 from ...._render import CAUSES, Area, Heat, Layer, Marks, amount, node_card, theme
+from ...._style import figures
 from ....errors import InputError
 from ....fcas._api import has_own_kinds
 from ....network import Network
 from ....typing import Progress
-from ..._charts import LivePlot, add_cursor, chart, empty_source
+from ..._charts import LivePlot
 from ..._kit import Dashboard, Figures, Note, Picker, State, Stepper, controls, heading, inputs
 from ..fcas_parts import FcasStory, KindBars, RuleControls
 
@@ -233,16 +234,16 @@ class _GrowthChart:
     """The failures of one run piling up step by step, by cause."""
 
     def __init__(self) -> None:
-        self._source = empty_source("step", *CAUSES)
+        self._source = figures.empty_source("step", *CAUSES)
         tips = [("Step", "@step"), *((label, f"@{cause}") for cause, (label, _) in CAUSES.items())]
-        plot = chart("Step of this run", "Nodes failed", height=190, tooltips=tips)
+        plot = figures.chart("Step of this run", "Nodes failed", height=190, tooltips=tips)
         colours = [colour for _, colour in CAUSES.values()]
         plot.vbar_stack(
             list(CAUSES), x="step", width=0.8, fill_color=colours, line_color=None, source=self._source
         )
         plot.xaxis.ticker = BasicTicker(min_interval=1)
         plot.y_range.start = 0
-        self.cursor = add_cursor(plot, theme.BLUE)
+        self.cursor = figures.add_cursor(plot, theme.BLUE)
         self.widget = LivePlot(plot)
 
     def show(self, story: FcasStory) -> None:

@@ -7,9 +7,10 @@ from bokeh.models import BasicTicker, HoverTool
 
 from .... import fcas, hotspots
 from ...._render import Badges, Heat, Layer, Marks, amount, node_names, surroundings, theme
+from ...._style import figures
 from ....network import Network
 from ....typing import Progress
-from ..._charts import LivePlot, add_legend, chart, empty_source
+from ..._charts import LivePlot
 from ..._kit import Dashboard, Figures, Note, Picker, Stepper, Table, controls, heading, inputs
 from ..fcas_parts import FcasStory, RuleControls, kinds_of
 
@@ -244,8 +245,8 @@ class _MethodsChart:
     """Damage against k, a line for each method."""
 
     def __init__(self) -> None:
-        plot = chart("Nodes failed first (k)", "Damage", height=270)
-        self._sources = {method: empty_source("k", "damage", "error") for method in _METHODS}
+        plot = figures.chart("Nodes failed first (k)", "Damage", height=270)
+        self._sources = {method: figures.empty_source("k", "damage", "error") for method in _METHODS}
         self._lines, dots, keys = {}, [], []
         for method, (words, colour) in _METHODS.items():
             source = self._sources[method]
@@ -253,7 +254,7 @@ class _MethodsChart:
             dots.append(plot.scatter("k", "damage", source=source, color=colour, size=5, name=words))
             keys.append((words, self._lines[method]))
         plot.add_tools(HoverTool(renderers=dots, tooltips="$name, k = @k: @damage{0,0.0} ± @error{0.0}"))
-        add_legend(plot, keys)
+        figures.add_legend(plot, keys)
         plot.xaxis.ticker = BasicTicker(min_interval=1)
         plot.y_range.start = 0
         self.widget = LivePlot(plot)

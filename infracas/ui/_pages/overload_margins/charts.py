@@ -9,7 +9,8 @@ from bokeh.events import Tap
 from bokeh.models import BasicTicker, ColumnDataSource, HoverTool, NumeralTickFormatter, Range1d
 
 from ...._render import theme
-from ..._charts import LivePlot, add_cursor, add_legend, chart, empty_source
+from ...._style import figures
+from ..._charts import LivePlot
 from ..overload_parts import MOST_MARGIN
 
 COLOURS = (theme.BLUE, theme.PINK)
@@ -19,7 +20,7 @@ _FEWEST_STEPS = 3  # on the axis, so that a cascade which stops at once shows as
 
 
 def _loss_chart(x_label: str, height: int, **options: Any) -> Any:
-    plot = chart(x_label, "Connectivity loss", height=height, y_range=(0, 1.03), **options)
+    plot = figures.chart(x_label, "Connectivity loss", height=height, y_range=(0, 1.03), **options)
     plot.yaxis.formatter = NumeralTickFormatter(format="0%")
     return plot
 
@@ -30,9 +31,9 @@ class Staircase:
     def __init__(self, on_click: Callable[[float], object]) -> None:
         plot = _loss_chart("Safety margin α (click to choose)", 255, x_range=(-0.02, MOST_MARGIN + 0.06))
         plot.xaxis.formatter = NumeralTickFormatter(format="0%")
-        self._stairs = empty_source("alpha", "loss")
-        self._rises = empty_source("alpha", "before", "after")
-        self._chosen = empty_source("alpha", "loss", "colour")
+        self._stairs = figures.empty_source("alpha", "loss")
+        self._rises = figures.empty_source("alpha", "before", "after")
+        self._chosen = figures.empty_source("alpha", "loss", "colour")
         self._target = ColumnDataSource({"alpha": [0, MOST_MARGIN], "loss": [0, 0]})
         target = plot.line("alpha", "loss", source=self._target, color=theme.GREEN, line_dash="dashed")
         line = plot.line("alpha", "loss", source=self._stairs, color=theme.INK, line_width=1.3)
@@ -43,7 +44,7 @@ class Staircase:
         plot.scatter("alpha", "loss", source=self._chosen, fill_color="colour", line_color="white", size=11)
         plot.add_tools(HoverTool(renderers=[line], tooltips="α = @alpha{0.0%}: @loss{0.0%} lost"))
         keys = {"Final loss": line, "More margin, more loss": rises, "Target": target}
-        add_legend(plot, keys.items())
+        figures.add_legend(plot, keys.items())
         plot.on_event(Tap, lambda event: on_click(event.x))
         self.widget = LivePlot(plot)
 
@@ -68,12 +69,12 @@ class Course:
     def __init__(self) -> None:
         self._steps = Range1d(start=-0.2, end=_FEWEST_STEPS + 0.2)
         plot = _loss_chart("Step of the cascade", 165, x_range=self._steps)
-        self._sources = [empty_source("step", "loss", "size") for _ in COLOURS]
+        self._sources = [figures.empty_source("step", "loss", "size") for _ in COLOURS]
         for source, colour in zip(self._sources, COLOURS, strict=True):
             plot.line("step", "loss", source=source, color=colour, line_width=2)
             dots = plot.scatter("step", "loss", source=source, color=colour, size=6)
             plot.add_tools(HoverTool(renderers=[dots], tooltips="Step @step: @size failed, @loss{0%} lost"))
-        self.cursor = add_cursor(plot, theme.GREY)
+        self.cursor = figures.add_cursor(plot, theme.GREY)
         plot.xaxis.ticker = BasicTicker(min_interval=1)
         self.widget = LivePlot(plot)
 

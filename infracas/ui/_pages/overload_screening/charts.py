@@ -8,9 +8,10 @@ from bokeh.layouts import row
 from bokeh.models import BasicTicker, FixedTicker, HoverTool, NumeralTickFormatter
 
 from ...._render import theme
+from ...._style import figures
 from ....overload import STUDIES, Sensitivity
 from ....overload._api import STUDY_TABLES
-from ..._charts import LivePlot, add_legend, chart, empty_source
+from ..._charts import LivePlot
 
 PREDICTORS = {
     "degree": ("Degree", theme.GREEN),
@@ -27,12 +28,12 @@ class Scatters:
     """A small plot for each predictor, with a dot for each trigger."""
 
     def __init__(self) -> None:
-        self._all = empty_source("name", "x_inf", *PREDICTORS)
-        self._chosen = empty_source("name", "x_inf", *PREDICTORS)
+        self._all = figures.empty_source("name", "x_inf", *PREDICTORS)
+        self._chosen = figures.empty_source("name", "x_inf", *PREDICTORS)
         formats = {"degree": "0", "load": "0.[0]a"}  # the others are shares
         plots: list[Any] = []
         for name, (words, colour) in PREDICTORS.items():
-            plot = chart(words, "" if plots else "Whole cascade, X∞", height=200)
+            plot = figures.chart(words, "" if plots else "Whole cascade, X∞", height=200)
             dots = plot.scatter(name, "x_inf", source=self._all, color=colour, size=6, alpha=0.65)
             plot.scatter(name, "x_inf", source=self._chosen, fill_color=None, line_color=theme.INK, size=13)
             plot.add_tools(HoverTool(renderers=[dots], tooltips="@name: @x_inf{0%} fail"))
@@ -55,8 +56,8 @@ class Boxes:
     """The spread of a score over each study's networks, beside the paper's mean."""
 
     def __init__(self) -> None:
-        self._plot = plot = chart("", "ρ", height=380, x_range=(-0.5, 4.5))
-        self._sources = {name: empty_source(*_BOX) for name in PREDICTORS}
+        self._plot = plot = figures.chart("", "ρ", height=380, x_range=(-0.5, 4.5))
+        self._sources = {name: figures.empty_source(*_BOX) for name in PREDICTORS}
         keys = []
         for name, (words, colour) in PREDICTORS.items():
             source = self._sources[name]
@@ -67,7 +68,7 @@ class Boxes:
             tips = "$name: mean @mean{0.000}, coefficient of variation @cv{0.000}, on @networks{0,0} networks"
             plot.add_tools(HoverTool(renderers=[box], tooltips=f'<div style="width:150px">{tips}</div>'))
             keys.append((words, box))
-        add_legend(plot, [*keys, ("Paper's mean", paper)], columns=3)
+        figures.add_legend(plot, [*keys, ("Paper's mean", paper)], columns=3)
         plot.xaxis.ticker = FixedTicker(ticks=list(range(len(STUDIES))))
         plot.xaxis.major_label_overrides = dict(enumerate(_STUDY_WORDS))
         self.widget = LivePlot(plot)

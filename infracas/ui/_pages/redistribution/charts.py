@@ -8,7 +8,8 @@ from bokeh.core.properties import value
 from bokeh.models import HoverTool, Range1d
 
 from ...._render import name_of, plural, theme
-from ..._charts import LivePlot, add_legend, chart, empty_source
+from ...._style import figures
+from ..._charts import LivePlot
 from .study import DAY, RATES, OverloadStudy, every
 
 _RATE_COLOURS = dict(zip(RATES, (theme.GREEN, theme.BLUE, theme.ORANGE, theme.PURPLE), strict=True))
@@ -24,11 +25,16 @@ class FailureChart:
     """The expected number of failed nodes over time: for several rates, or after a what-if."""
 
     def __init__(self) -> None:
-        self._lines = empty_source("xs", "ys", "colour", "width", "name")
-        self._before = empty_source("xs", "ys")
-        self._band, self._labels = empty_source("x", "low", "high"), empty_source("x", "y", "text", "colour")
+        self._lines = figures.empty_source("xs", "ys", "colour", "width", "name")
+        self._before = figures.empty_source("xs", "ys")
+        self._band, self._labels = (
+            figures.empty_source("x", "low", "high"),
+            figures.empty_source("x", "y", "text", "colour"),
+        )
         self._x, self._y = Range1d(), Range1d()
-        self._plot = plot = chart("Days", "Nodes failed", height=230, x_range=self._x, y_range=self._y)
+        self._plot = plot = figures.chart(
+            "Days", "Nodes failed", height=230, x_range=self._x, y_range=self._y
+        )
         plot.varea("x", "low", "high", source=self._band, fill_color=theme.GREY, fill_alpha=0.35)
         plot.multi_line("xs", "ys", source=self._before, line_color=theme.INK, line_dash="dashed")
         lines = plot.multi_line("xs", "ys", source=self._lines, line_color="colour", line_width="width")
@@ -94,10 +100,13 @@ class LoadChart:
     """Each node's load in one run, against the breaker's limit and the failure limit."""
 
     def __init__(self) -> None:
-        self._lines, self._ends = empty_source("xs", "ys", "colour", "name"), empty_source("x", "y", "name")
-        self._limits = empty_source("x0", "x1", "critical", "failure", "colour")
+        self._lines, self._ends = (
+            figures.empty_source("xs", "ys", "colour", "name"),
+            figures.empty_source("x", "y", "name"),
+        )
+        self._limits = figures.empty_source("x0", "x1", "critical", "failure", "colour")
         self._x, self._y = Range1d(), Range1d()
-        self._plot = plot = chart("", "Load", height=190, x_range=self._x, y_range=self._y)
+        self._plot = plot = figures.chart("", "Load", height=190, x_range=self._x, y_range=self._y)
         limits = [
             plot.segment("x0", y, "x1", y, source=self._limits, line_color="colour", line_dash=dash)
             for y, dash in [("critical", "dashed"), ("failure", "solid")]
@@ -108,7 +117,7 @@ class LoadChart:
         keys = {"Breaker's limit": limits[0], "Failure limit": limits[1], "Fails": ends}
         for label, colour in [("Will fail", theme.ORANGE), ("Holds", theme.GREY), ("Reinforced", theme.BLUE)]:
             keys[label] = plot.line([np.nan], [np.nan], line_color=colour, line_width=2)
-        add_legend(plot, keys.items(), columns=6)
+        figures.add_legend(plot, keys.items(), columns=6)
         self.widget = LivePlot(plot)
 
     def show(self, study: OverloadStudy, trace: pd.DataFrame, zoomed: bool) -> str:
