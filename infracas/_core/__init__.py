@@ -15,7 +15,18 @@ from .checks import (
     suggestion,
     warn,
 )
-from .geodesy import EARTH, LONLAT, convert, in_space, metres, on_earth, to_lonlat
+from .geodesy import (
+    ANOTHER_REGION,
+    EARTH,
+    LONLAT,
+    convert,
+    in_space,
+    metres,
+    nearest_in_line,
+    nearest_point,
+    on_earth,
+    to_lonlat,
+)
 from .land import metres_inland, world_outlines
 from .losses import Losses
 from .moments import Moments, share_error
@@ -24,6 +35,7 @@ from .results import BaseResult, Displayed, tables_of
 from .towns import TOWNS_CREDIT, nearest_towns, town_table
 
 __all__ = [
+    "ANOTHER_REGION",
     "EARTH",
     "LONLAT",
     "TOWNS_CREDIT",
@@ -46,6 +58,8 @@ __all__ = [
     "listing",
     "metres",
     "metres_inland",
+    "nearest_in_line",
+    "nearest_point",
     "nearest_towns",
     "number",
     "numbers",

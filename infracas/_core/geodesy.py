@@ -10,6 +10,9 @@ from ..errors import InputError
 EARTH = pyproj.Geod(ellps="WGS84")
 LONLAT = pyproj.CRS("EPSG:4326")
 
+ANOTHER_REGION = 200_000.0
+"""The metres beyond which a consumer says little about an area."""
+
 
 def on_earth(crs: pyproj.CRS | None) -> bool:
     """Say whether coordinates in ``crs`` can be put on a map."""
@@ -51,3 +54,17 @@ def in_space(lonlat: np.ndarray) -> np.ndarray:
     return np.column_stack(
         [across * np.cos(lon), across * np.sin(lon), radius * (1 - EARTH.es) * np.sin(lat)]
     )
+
+
+def nearest_in_line(points: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the row of the nearest of ``others`` to each point of a plane or of space, and how far it is."""
+    from scipy.spatial import KDTree  # slow to load
+
+    apart, rows = KDTree(others).query(points)
+    return rows, apart
+
+
+def nearest_point(points: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Do the same for longitude and latitude, with the distance along the ellipsoid."""
+    rows, _ = nearest_in_line(in_space(points), in_space(others))
+    return rows, metres(points, others[rows])

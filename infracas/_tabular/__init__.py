@@ -10,6 +10,7 @@ from .columns import (
     fold,
     infer_numbers,
     require_column,
+    tidy_table,
     with_columns,
 )
 from .files import File, existing, on_disk
@@ -39,6 +40,7 @@ __all__ = [
     "spatial",
     "tables",
     "tidy",
+    "tidy_table",
     "with_columns",
     "workbook",
     "xml",

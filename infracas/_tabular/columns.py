@@ -10,6 +10,7 @@ import pandas as pd
 from .._core import as_id, listing, suggestion
 from ..errors import InputError
 from ..network._api import id_text
+from .text import tidy
 
 MISSING = (-999, -9999, -99999, -999999, "NOT AVAILABLE", "N/A", "#N/A", "NULL")
 """What publishers write for "no value"."""
@@ -27,7 +28,7 @@ _NO_NUMBER = ("NA", "NaN", "nan", "None")
 
 def fold(name: object) -> str:
     """Return a name without its case, spaces and punctuation."""
-    return _PUNCTUATION.sub("", str(name).casefold())
+    return _PUNCTUATION.sub("", tidy(str(name)).casefold())
 
 
 def is_id_name(column: object) -> bool:
@@ -131,6 +132,22 @@ def with_columns(table: pd.DataFrame, columns: Mapping[Any, Any]) -> pd.DataFram
     for name, values in columns.items():
         table[name] = values
     return table
+
+
+def tidy_table(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table whose names and cells have one form for what looks the same, as a CSV's have."""
+
+    def tidy_cell(cell: object) -> object:
+        return tidy(cell) if isinstance(cell, str) else cell
+
+    tidied = {}
+    for column, values in table.items():
+        may_hold_text = values.dtype == object or isinstance(values.dtype, pd.StringDtype)
+        if may_hold_text and any(isinstance(cell, str) and not cell.isascii() for cell in values.tolist()):
+            tidied[column] = pd.Series(map(tidy_cell, values.tolist()), values.index, values.dtype)
+    names = {tidy(name): name for name in table.columns if tidy(name) not in table.columns}
+    table = with_columns(table, tidied)
+    return table.rename(columns={old: new for new, old in names.items()}) if names else table
 
 
 def _marks_by_column(table: pd.DataFrame, text: Collection[str]) -> dict[str, list[str]]:

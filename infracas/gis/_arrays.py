@@ -1,18 +1,8 @@
-"""Sorting, grouping and searching arrays, with ties broken the same way every time."""
+"""Sorting and grouping arrays, with ties broken the same way every time."""
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
-from scipy.spatial import KDTree
-
-from .._core import in_space, metres
-
-
-def nearest_point(points: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the nearest of ``others`` to each point, the first of several in one place, and its distance."""
-    places, first = np.unique(others, axis=0, return_index=True)
-    found = first[KDTree(in_space(places)).query(in_space(points))[1]]
-    return found, metres(points, others[found])
 
 
 def west_to_east(lonlat: np.ndarray) -> np.ndarray:

@@ -8,7 +8,17 @@ import pyproj
 import shapely
 from scipy.spatial import KDTree
 
-from .._core import LONLAT, convert, in_space, listing, metres, on_earth, suggestion, to_lonlat, town_table
+from .._core import (
+    LONLAT,
+    convert,
+    in_space,
+    listing,
+    nearest_point,
+    on_earth,
+    suggestion,
+    to_lonlat,
+    town_table,
+)
 from .._tabular import as_numbers, as_text, find_column
 from ..errors import InputError
 from ..io import read_layer
@@ -42,7 +52,7 @@ class Census:
         area = polygons[area]
         if points.size:
             free = np.setdiff1d(np.arange(len(lonlat)), consumer)
-            distance, nearest = _nearest(lonlat[free], self._centres(points))
+            nearest, distance = nearest_point(lonlat[free], self._centres(points))
             near = distance <= limit
             area, consumer = np.append(area, points[nearest[near]]), np.append(consumer, free[near])
         if self.is_built_in:  # a city is too wide for the one or two consumers at its centre
@@ -59,15 +69,13 @@ class Census:
         consumer = self._tree(lonlat).query(polygons, "contains")[1]
         return np.bincount(consumer, minlength=len(lonlat)) > 1
 
-    def nearest(self, areas: np.ndarray, lonlat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the metres from the centre of each of these areas to its nearest consumer, and which."""
-        return _nearest(self._centres(areas), lonlat)
+    def nearest(self, lonlat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the consumer nearest the centre of each area, and the metres to it."""
+        return nearest_point(self._centres(np.arange(len(self.shapes))), lonlat)
 
-    def distances(self, lonlat: np.ndarray) -> np.ndarray:
-        """Return the metres from each area's centre to its nearest consumer, or 0 if one lies in it."""
-        apart = self.nearest(np.arange(len(self.shapes)), lonlat)[0]
-        apart[self._tree(lonlat).query(self.shapes, "intersects")[0]] = 0
-        return apart
+    def holding(self, lonlat: np.ndarray) -> np.ndarray:
+        """Return the areas in which a consumer lies, each once for every such consumer."""
+        return self._tree(lonlat).query(self.shapes, "intersects")[0]
 
     def _tree(self, lonlat: np.ndarray) -> shapely.STRtree:
         """Return the consumers in the CRS of the shapes, without those that have no place in it."""
@@ -82,11 +90,6 @@ class Census:
         outside = ~shapely.intersects(shapes, centres)  # as for a ring, or islands
         centres[outside] = shapely.point_on_surface(shapes[outside])
         return to_lonlat(shapely.get_coordinates(centres), self.crs)
-
-
-def _nearest(origins: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    rows = KDTree(in_space(targets)).query(in_space(origins))[1]
-    return metres(origins, targets[rows]), rows
 
 
 def read_census(areas: Layer | None, column: str, system: str, log: Log) -> Census:

@@ -5,14 +5,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._core import LONLAT, choice, convert, metres
+from .._core import LONLAT, choice, convert, metres, nearest_point
 from .._tabular import as_text, find_column
 from ..errors import InputError
 from ..io._api import Layer
 from ..network import Network
 from ..typing import NodeIds
 from . import _frames
-from ._arrays import first_of_each, nearest_point
+from ._arrays import first_of_each
 from ._layers import labels, load_layer, usable_rows
 from ._polylines import Polylines
 from ._report import Log, span
@@ -153,8 +153,10 @@ def link_to_nodes(
         )
     if not needy.size:
         return net.replace(metadata=log.metadata())
-    found, distance = nearest_point(lonlat[needy], lonlat[sources])
-    provider = sources[found]
+    # Of several providers in one place, the first is taken.
+    places, first = np.unique(lonlat[sources], axis=0, return_index=True)
+    found, distance = nearest_point(lonlat[needy], places)
+    provider = sources[first[found]]
     linked = distance <= limit
     kind, source_kind = _kinds(net, needy), _kinds(net, sources)
     if areas is not None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._core import TOWNS_CREDIT, choice, flag, number, warn
+from .._core import ANOTHER_REGION, TOWNS_CREDIT, choice, flag, number, warn
 from ..errors import InputError
 from ..io._api import Layer
 from ..network import Network
@@ -16,7 +16,6 @@ from ._report import Log, span
 
 _SHARE_OF_SUPPLY = 0.6
 _MW_A_PERSON = 0.001
-_ANOTHER_REGION = 200_000.0  # metres
 
 
 def assign_people(
@@ -163,11 +162,11 @@ def _share(
     log.warn(system, "overlap", message, ids[census.overlapped(lonlat)])
 
     empty = np.setdiff1d(np.flatnonzero(census.people > 0), area)
-    metres, nearest = census.nearest(empty, lonlat)
-    near, far = empty[metres <= limit], empty[metres > limit]
-    area, consumer = np.append(area, near), np.append(consumer, nearest[metres <= limit])
-    reach = _ANOTHER_REGION if limit == np.inf else limit
-    distance = census.distances(lonlat)
+    nearest, distance = census.nearest(lonlat)
+    near, far = empty[distance[empty] <= limit], empty[distance[empty] > limit]
+    area, consumer = np.append(area, near), np.append(consumer, nearest[near])
+    reach = ANOTHER_REGION if limit == np.inf else limit
+    distance[census.holding(lonlat)] = 0
     if not census.people[distance <= reach].any():
         raise InputError(
             f"Nobody in {census.title} lives within {span(reach)} of the network's consumers; the nearest "

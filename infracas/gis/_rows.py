@@ -9,7 +9,7 @@ import pandas as pd
 from typing_extensions import TypeAliasType
 
 from .._core import as_ids, listing
-from .._tabular import as_text, find_column, fold, require_column
+from .._tabular import as_text, find_column, fold, require_column, tidy
 from ..errors import InputError
 from ..typing import Names, Numbers
 from ._layers import KINDS, capital_title, labels
@@ -125,7 +125,7 @@ def _among(values: pd.Series, wanted: Collection[str]) -> pd.Series:
     """Say which cells are wanted. A list such as ``132000;66000`` is wanted if any of its values is."""
 
     def plain(text: str) -> str:
-        return text.casefold().strip() if any(map(str.isdigit, text)) else fold(text)
+        return tidy(text).casefold().strip() if any(map(str.isdigit, text)) else fold(text)
 
     plain_wanted = set(map(plain, wanted))
 

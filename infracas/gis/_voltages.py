@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from .._core import metres, to_lonlat
+from .._core import metres, nearest_point, to_lonlat
 from .._tabular import find_column
 from ..io._api import LINES
 from ..network import Network
 from . import _frames
-from ._arrays import nearest_point
 from ._osm import kilovolts, tag
 from ._report import Log, span
 

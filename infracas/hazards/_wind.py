@@ -13,12 +13,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ._gusts import KNOT
 from ._places import merge, wrap
 from ._track import QUADRANTS, RADII, SPEEDS
 
 _EARTH_RADIUS = 6371.0088
 _NAUTICAL_MILE = 1.852
-_KNOT = 1852 / 3600  # m/s
 _STEP = 8.0  # the most that the centre moves at once
 _RING = 4.0  # between two columns of a table
 _DISTANCES = np.arange(0, 3000 + _RING, _RING)
@@ -106,8 +106,8 @@ def _motion(track: pd.DataFrame, fixes: np.ndarray) -> np.ndarray:
 def _table(wind: float, lat: float, motion: np.ndarray, radii: np.ndarray) -> np.ndarray:
     """Return one fix's wind by bearing (rows) and distance (columns)."""
     # Regressions of Willoughby, Darling and Rahn (2006), Eq. 7a and 10a.
-    core = 46.4 * np.exp(-0.0155 * wind * _KNOT + 0.0169 * abs(lat))
-    decay = 317.1 - 2.026 * wind * _KNOT + 1.915 * abs(lat)
+    core = 46.4 * np.exp(-0.0155 * wind * KNOT + 0.0169 * abs(lat))
+    decay = 317.1 - 2.026 * wind * KNOT + 1.915 * abs(lat)
     if not (radii > 0).any():
         return np.outer(_core_winds(wind, lat, motion), np.exp(-np.maximum(_DISTANCES - core, 0) / decay))
     profiles = np.array([_fitted(wind, core, decay, quadrant) for quadrant in radii.T])

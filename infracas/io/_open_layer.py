@@ -19,6 +19,7 @@ from .._tabular import (
     infer_numbers,
     spatial,
     tables,
+    tidy_table,
 )
 from ..errors import InputError
 from ..typing import Crs, FilePath
@@ -147,7 +148,7 @@ def read_rows(
         raise _no_layer(request.file)
     table = form.read(request)
     typed, units = table.attrs.get("separator") is None, table.attrs.get("units")
-    table = clear_missing(table, missing, notes)
+    table = clear_missing(tidy_table(table), missing, notes)
     if form.all_text:
         table = clear_missing(infer_numbers(table, text, typed=typed), missing, [])
     table.attrs = {"source": name, "notes": notes} | ({"units": units} if units else {})

@@ -32,9 +32,13 @@ def choose_rules(net: Network, rules: ModelRules | None, **service_only: bool) -
     return rules
 
 
+def names_systems(loss: object) -> bool:
+    """Say whether a loss is that of a named system or of all, which only the service model counts."""
+    return isinstance(loss, str) and (loss == ALL_SYSTEMS or bool(split_measure(loss)[0]))
+
+
 def rules_of_plan(net: Network, rules: ModelRules | None, loss: object, **service_only: bool) -> ModelRules:
     """Do the same for a plan. F-Cas is no default without substations, or if the loss names systems."""
-    names_systems = isinstance(loss, str) and (loss == ALL_SYSTEMS or split_measure(loss)[0])
-    if rules is None and (names_systems or SUBSTATION not in roles(net.nodes)):
+    if rules is None and (names_systems(loss) or SUBSTATION not in roles(net.nodes)):
         return service.Rules()
     return choose_rules(net, rules, **service_only)

@@ -7,17 +7,15 @@ import numpy as np
 import pandas as pd
 import shapely
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from .. import datasets, io
-from .._core import convert, in_space, on_earth, to_lonlat
+from .._core import ANOTHER_REGION, convert, in_space, nearest_in_line, on_earth, to_lonlat
 from ..errors import InputError
 from ..network import Network
 from ..network._api import link_ends
 from ..typing import FilePath
 
-REACH = 200.0
-"""The kilometres beyond which a consumer says little about an area."""
+REACH = ANOTHER_REGION / 1000  # kilometres
 
 _SHORE = 0.05  # degrees: the built-in outlines are coarse, and leave some consumers in the water
 
@@ -132,7 +130,7 @@ def place(areas: gpd.GeoDataFrame, net: Network, consumers: pd.Index) -> Placing
     empty = np.isin(rows, area, invert=True) & np.isfinite(middles).all(axis=1)
     known = np.flatnonzero(np.isfinite(xy).all(axis=1))
     if known.size and empty.any():
-        apart, found = KDTree(xy[known]).query(middles[empty])
+        found, apart = nearest_in_line(middles[empty], xy[known])
         nearest[rows[empty]], distance[rows[empty]] = known[found], apart
     far = distance > (REACH if earthly else np.inf)
     if not known.size:

@@ -8,8 +8,7 @@ from ..errors import InputError
 from ..hazards._api import plain_text
 from ..network import Network
 from ..network._api import locate_links
-from ..planning._api import ModelRules, choose_rules
-from ..service._api import ALL_SYSTEMS, split_measure
+from ..planning._api import ModelRules, choose_rules, names_systems
 from ..typing import LinkIds, NodeIds
 from . import _file
 from ._links import name_link
@@ -39,15 +38,14 @@ def rules_and_loss(
     net: Network, rules: ModelRules | None, loss: str | None, **service_only: bool
 ) -> tuple[ModelRules, str | None]:
     """Choose the model, and check the loss as far as can be done before the network is compiled."""
-    names_systems = isinstance(loss, str) and (loss == ALL_SYSTEMS or bool(split_measure(loss)[0]))
-    if rules is None and names_systems:
+    if rules is None and names_systems(loss):
         rules = service.Rules()
     rules = choose_rules(net, rules, **service_only)
     if loss is None:
         return rules, None
     if not isinstance(rules, fcas.Rules):
         return rules, plain_text("loss", loss)
-    if names_systems:
+    if names_systems(loss):
         raise InputError(
             f"loss is {loss!r}, but F-Cas counts only the loss of power.",
             remedy=f"Use one of {listing(LOSSES)}, or rules=infracas.service.Rules().",
