@@ -30,7 +30,7 @@ from .geodesy import (
 from .land import metres_inland, world_outlines
 from .losses import Losses
 from .moments import Moments, share_error
-from .parallel import Spares, Workers, batches, parallel_map, reporter, stage
+from .parallel import Spares, Workers, batches, cpu_count, parallel_map, reporter, stage
 from .results import BaseResult, Displayed, tables_of
 from .towns import TOWNS_CREDIT, nearest_towns, town_table
 
@@ -51,6 +51,7 @@ __all__ = [
     "batches",
     "choice",
     "convert",
+    "cpu_count",
     "file_path",
     "flag",
     "in_space",
