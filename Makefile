@@ -45,7 +45,6 @@ lock: | .venv/bin/pip
 
 .venv/.app-installed: pyproject.toml requirements.lock | .venv/bin/pip
 	$(INSTALL) -e ".[raster]"
-	$(RUN) infracas warm
 	@touch $@
 
 .venv/.dev-installed: pyproject.toml requirements.lock | .venv/bin/pip

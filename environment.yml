@@ -19,6 +19,7 @@ dependencies:
   - numpy>=2.0.1
   - openpyxl>=3.1.5,<3.2
   - pandas>=3.0
+  - psutil>=6
   - pyogrio>=0.11
   - pyproj>=3.7
   - scipy>=1.15

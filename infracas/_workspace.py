@@ -18,6 +18,7 @@ too large must arrive to be refused by name.
 """
 
 READ_ONLY_VARIABLE = "INFRACAS_READ_ONLY"
+BOKEH_VARIABLE = "INFRACAS_BOKEH"  # the address of BokehJS, which our servers give to a dashboard's kernel
 
 _LONGEST_NAME = 60  # at four bytes a character, still within a file name's 255 bytes
 _NOT_IN_A_NAME = re.compile(r'[<>:"/\\|?*]')

@@ -17,7 +17,7 @@ from traitlets.config import Config
 from voila.app import Voila
 
 from .._workspace import READ_ONLY_VARIABLE, SOCKET_LIMIT
-from . import _notebooks, _ports, _settings, _warm
+from . import _notebooks, _ports, _scripts, _settings, _warm
 
 
 def run(*, port: int | None, browser: bool, read_only: bool, notebooks: Path | None) -> None:
@@ -44,8 +44,15 @@ def run(*, port: int | None, browser: bool, read_only: bool, notebooks: Path | N
     for log in (server.log, gen_log):
         log.addFilter(_worth_saying)
     server.initialize([])  # before the event loop is made: on Windows this chooses its kind
-    with _warm.in_background():
-        asyncio.run(server.serve())
+    with _warm.in_background() as compiled:
+        asyncio.run(server.serve(compiled))
+
+
+def _open_browser(address: str, compiled: threading.Event) -> None:
+    if not compiled.is_set():
+        print("The browser opens as soon as the first page's model is compiled.", flush=True)
+    compiled.wait()
+    webbrowser.open(address)
 
 
 def _worth_saying(record: logging.LogRecord) -> bool:
@@ -62,11 +69,15 @@ class _Dashboards(Voila):
         redirect = {"url": self.start_page, "permanent": False}
         return [(r"/(?:voila/?|voila/tree.*)?", RedirectHandler, redirect), *super().init_handlers()]
 
+    def init_settings(self) -> dict[str, Any]:
+        return super().init_settings() | self.tornado_settings  # Voila adds these too late for compression
+
     def listen(self) -> None:
+        _scripts.serve(self.app)
         # The buffer must hold a whole message, for a browser that sends an upload as one frame.
         self._http = self.app.listen(self.port, self.ip, max_buffer_size=SOCKET_LIMIT)
 
-    async def serve(self) -> None:
+    async def serve(self, compiled: threading.Event) -> None:
         stop = threading.Event()
         for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
             number = getattr(signal, name, None)
@@ -79,7 +90,7 @@ class _Dashboards(Voila):
             address = f"http://{self.ip}:{self.port}/"
             print(f"The dashboards are at {address}\nPress Ctrl-C to stop.", flush=True)
             if self.open_browser:
-                threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+                threading.Thread(target=_open_browser, args=[address, compiled], daemon=True).start()
             while not stop.is_set():  # on Windows a signal does not wake a loop that only waits
                 await asyncio.sleep(0.2)
         finally:

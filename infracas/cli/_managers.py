@@ -10,7 +10,11 @@ from typing import Any
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.session import Session
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
-from traitlets import default
+from traitlets import Instance, default
+
+from .._workspace import BOKEH_VARIABLE
+from . import _scripts
+from ._forking import Origin
 
 _PRELOAD = "--IPKernelApp.exec_lines=__import__('infracas.cli._preload')"
 _REFILL_DELAY = 4  # seconds for which the page that took the spare has the processor to itself
@@ -26,7 +30,7 @@ class ThisPython(KernelSpecManager):
 
 
 class SpareKernelManager(AsyncMappingKernelManager):
-    """Keeps one kernel that has imported the libraries and run nothing else, for the next dashboard.
+    """Keeps one kernel that has loaded the libraries and models and run no notebook, for the next dashboard.
 
     Voila's own preheating runs every notebook in advance: a kernel's memory for each, and network
     pickers that miss whatever was saved since.
@@ -35,6 +39,7 @@ class SpareKernelManager(AsyncMappingKernelManager):
     _spare: str | None = None
     _filling: "asyncio.Task[None] | None" = None
     _starting = False
+    _origin = Instance(Origin, ())
 
     def prepare_spare(self, delay: float = 0) -> None:
         """Start a spare kernel after ``delay`` seconds, unless there is one already."""
@@ -44,6 +49,7 @@ class SpareKernelManager(AsyncMappingKernelManager):
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
         if "VOILA_REQUEST_URL" not in options.get("env", {}):  # a notebook in JupyterLab
             return await super().start_kernel(**options)
+        options["env"][BOKEH_VARIABLE] = _scripts.address(options["env"].get("VOILA_BASE_URL", "/"), "bokeh")
         await self._spare_started()
         spare, self._spare = self._spare, None
         if spare and await self._hand_over(spare, options):
@@ -52,6 +58,12 @@ class SpareKernelManager(AsyncMappingKernelManager):
             kernel_id = await super().start_kernel(**options)
         self.prepare_spare(_REFILL_DELAY)
         return kernel_id
+
+    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> tuple[Any, str, str]:
+        kernel, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
+        if "VOILA_PREHEAT" in kwargs.get("env", {}):
+            self._origin.adopt(kernel)
+        return kernel, name, kernel_id
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         """Cull abandoned dashboards only: a notebook in JupyterLab may hold hours of work.
@@ -70,6 +82,7 @@ class SpareKernelManager(AsyncMappingKernelManager):
             self._filling.cancel()
         await asyncio.gather(*self._pending_kernels.values(), return_exceptions=True)
         await super().shutdown_all(now=now)
+        self._origin.close()
 
     async def _fill(self, delay: float) -> None:
         await asyncio.sleep(delay)

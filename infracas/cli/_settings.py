@@ -4,19 +4,24 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
+from jinja2 import BaseLoader, Environment, TemplateNotFound
+from jinja2.bccache import Bucket, BytecodeCache
+from jupyter_server.services.kernels.connection.channels import ZMQChannelsWebsocketConnection
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 from tornado.web import RequestHandler
 from traitlets.config import Config
 
 from .._workspace import SOCKET_LIMIT
+from . import _scripts
 from ._managers import SpareKernelManager, ThisPython
 
 LESSON_TAG = "lesson"
 
 _JUPYTER_FILES = Path(__file__).resolve().parent / "jupyter"
+_SOCKET_COMPRESSION = {"compression_level": 1}
 _HEADING = re.compile(r"^# +(.+?)\s*$", re.MULTILINE)
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 
@@ -31,16 +36,23 @@ def configure(config: Config) -> Config:
     voila.template = "offline"
     voila.allow_template_override = voila.allow_theme_override = "NO"
     voila.prelaunch_hook = _prepare_dashboard
-    voila.page_config_hook = _use_bundled_mathjax
+    voila.page_config_hook = _name_scripts
     voila.multi_kernel_manager_class = config.ServerApp.kernel_manager_class = SpareKernelManager
     voila.kernel_spec_manager_class = config.ServerApp.kernel_spec_manager_class = ThisPython
     config.VoilaExecutor.startup_timeout = 300
     config.VoilaExecutor.on_cell_executed = _print_failure
     config.VoilaExecutor.cell_error_instruction = "The terminal that runs infracas shows the cause."
+    config.VoilaExporter.extra_loaders = [_CompileOnce()]
     config.KernelManager.transport_encryption = "auto"
 
     for server in (config.Voila, config.ServerApp):
-        server.tornado_settings.update({"websocket_max_message_size": SOCKET_LIMIT})
+        server.tornado_settings.update(
+            {"websocket_max_message_size": SOCKET_LIMIT, "compress_response": True}
+        )
+        server.kernel_websocket_connection_class = _PromptConnection
+    config.Voila.tornado_settings.update({"websocket_compression_options": _SOCKET_COMPRESSION})
+    config.ServerApp.websocket_compression_options = _SOCKET_COMPRESSION
+    config.ServerApp.jpserver_extensions.update({_scripts.__name__: True})
     config.ServerApp.max_buffer_size = SOCKET_LIMIT
 
     # A dashboard sends bursts of messages and large maps; a limit would drop some without a word.
@@ -50,6 +62,36 @@ def configure(config: Config) -> Config:
     config.MappingKernelManager.cull_idle_timeout = 300
     config.MappingKernelManager.cull_interval = 30
     return config
+
+
+class _PromptConnection(ZMQChannelsWebsocketConnection):
+    """Sends each message at once. A small one would wait for the browser to acknowledge the last."""
+
+    def connect(self) -> Any:
+        self.websocket_handler.set_nodelay(True)
+        return super().connect()
+
+
+class _CompileOnce(BaseLoader):
+    """Holds no template, but gives a cache to the new Jinja environment that Voila makes for each page."""
+
+    def get_source(self, environment: Environment, template: str) -> NoReturn:
+        environment.bytecode_cache = _TEMPLATES
+        raise TemplateNotFound(template)
+
+
+class _Compiled(BytecodeCache):
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.bytecode_from_string(self._code.get(bucket.key, b""))
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_TEMPLATES = _Compiled()
 
 
 def _prepare_dashboard(handler: RequestHandler, notebook: NotebookNode, cwd: str) -> NotebookNode:
@@ -66,9 +108,10 @@ def _prepare_dashboard(handler: RequestHandler, notebook: NotebookNode, cwd: str
     return notebook
 
 
-def _use_bundled_mathjax(page_config: dict[str, Any], **_: object) -> dict[str, Any]:
-    """As a server extension, Voila would fetch MathJax from the internet."""
-    return page_config | {"fullMathjaxUrl": None, "mathjaxConfig": None}
+def _name_scripts(page_config: dict[str, Any], *, base_url: str, **_: object) -> dict[str, Any]:
+    """Tell the page where its scripts are. As a server extension, Voila would fetch MathJax from outside."""
+    scripts = {name: _scripts.address(base_url, name) for name in ("voila", "widgets")}
+    return page_config | {"scripts": scripts, "fullMathjaxUrl": None, "mathjaxConfig": None}
 
 
 def _print_failure(*, execute_reply: dict[str, Any], **_: object) -> None:

@@ -5,12 +5,16 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import psutil
 
 import infracas as ic
 
@@ -18,6 +22,7 @@ if TYPE_CHECKING:  # a server imports this module, and stays small without panda
     from ..network import Network
 
 _KERNELS = Path(ic.__file__).resolve().parent / "_kernels"
+_COMMAND = [sys.executable, "-P", "-m", "infracas", "warm"]
 
 
 def _fcas(net: "Network", failed: list[str]) -> None:
@@ -58,49 +63,105 @@ def _planning(net: "Network", _: list[str]) -> None:
 
 
 JOBS: dict[str, Callable[["Network", list[str]], object]] = {
-    "service": _service,
     "fcas": _fcas,
-    "hotspots": lambda net, failed: ic.hotspots.compare(net, 2, runs=64),
+    "service": _service,
     "overload": _overload,
-    "coupled": lambda net, failed: ic.coupled.simulate(net, failed, runs=2),
     "bayes": _bayes,
-    "redistribution": lambda net, failed: ic.redistribution.simulate(net, minutes=60, runs=2),
+    "hotspots": lambda net, failed: ic.hotspots.compare(net, 2, runs=64),
     "planning": _planning,
+    "redistribution": lambda net, failed: ic.redistribution.simulate(net, minutes=60, runs=2),
+    "coupled": lambda net, failed: ic.coupled.simulate(net, failed, runs=2),
 }
-"""For each model, calls on the ``toy`` network that between them reach all of its kernels."""
+"""For each model, calls on the ``toy`` network that between them reach all of its kernels.
+
+The first page's model comes first, and then the slowest to compile.
+"""
+
+_BUILDS_ON = {"hotspots": ["fcas"], "planning": ["fcas", "service"], "coupled": ["overload"]}
+"""The earlier jobs whose kernels a job calls too. It waits for them, so that none is compiled twice."""
 
 
 def run() -> None:
-    """Compile whatever is not in the cache yet."""
-    stamp = _stamp()
-    net = ic.datasets.load("toy")
-    failed = list(net.nodes.index[:2])
-    for name, job in JOBS.items():
-        print(f"Compiling {name} ...", end=" ", flush=True)
-        start = time.perf_counter()
-        job(net, failed)
-        print(f"{time.perf_counter() - start:.1f} s", flush=True)
+    """Compile whatever is not in the cache yet, on every core."""
+    from .._core import cpu_count
+
+    stamp, workers = _stamp(), min(cpu_count(), len(JOBS))
+    if workers < 2 or is_warm():
+        for name in JOBS:
+            _report(name, run_job)
+    else:
+        _compile_side_by_side(workers)
     with suppress(OSError):
         stamp.write_text(_fingerprint(), encoding="utf-8")
 
 
-@contextmanager
-def in_background() -> Iterator[None]:
-    """Warm the cache in a process of its own while the body runs, unless that was done already.
+def run_job(name: str) -> None:
+    """Compile one model's kernels, or load them from the cache."""
+    net = ic.datasets.load("toy")
+    JOBS[name](net, list(net.nodes.index[:2]))
 
+
+def _compile_side_by_side(workers: int) -> None:
+    """Give each job a process, since numba compiles one function at a time in each."""
+    jobs: dict[str, Future[None]] = {}
+
+    def in_turn(name: str) -> None:
+        for earlier in _BUILDS_ON.get(name, ()):
+            jobs[earlier].result()
+        _report(name, _run_job_apart)
+
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for name in JOBS:
+            jobs[name] = pool.submit(in_turn, name)
+        for job in jobs.values():
+            job.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _run_job_apart(name: str) -> None:
+    code = f"from {__name__} import run_job; run_job({name!r})"
+    process = subprocess.run([sys.executable, "-P", "-c", code], capture_output=True, text=True)
+    if process.returncode:
+        raise RuntimeError(f"{name} could not be compiled.\n{process.stderr}")
+
+
+def _report(name: str, job: Callable[[str], None]) -> None:
+    start = time.perf_counter()
+    job(name)
+    print(f"Compiled {name} in {time.perf_counter() - start:.1f} s\n", end="", flush=True)
+
+
+@contextmanager
+def in_background() -> Iterator[threading.Event]:
+    """Warm the cache in other processes while the body runs, unless that was done already.
+
+    Yields an event that is set once the first page need not wait for them.
     Setting ``INFRACAS_WARM=0`` turns this off.
     """
+    ready = threading.Event()
     if is_warm() or os.getenv("INFRACAS_WARM") == "0":
-        yield
+        ready.set()
+        yield ready
         return
     print("Compiling the models in the background. This happens once.", flush=True)
     quiet = subprocess.DEVNULL
-    command = [sys.executable, "-P", "-m", "infracas", "warm"]
-    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as process:
+    with psutil.Popen(_COMMAND, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet, text=True) as process:
+        threading.Thread(target=_await_first_job, args=[process.stdout, ready], daemon=True).start()
         try:
-            yield
+            yield ready
         finally:
-            process.terminate()
+            with suppress(psutil.NoSuchProcess):
+                process.suspend()  # or it could start another job
+                for part in (*process.children(recursive=True), process):
+                    with suppress(psutil.NoSuchProcess):
+                        part.kill()
+
+
+def _await_first_job(lines: Iterable[str], ready: threading.Event) -> None:
+    any(next(iter(JOBS)) in line.split() for line in lines)  # the lines also end if the compiler fails
+    ready.set()
 
 
 def is_warm() -> bool:
@@ -113,7 +174,7 @@ def is_warm() -> bool:
 
 def _fingerprint() -> str:
     files = [(str(path), path.stat().st_mtime_ns) for path in sorted(_KERNELS.glob("*.py"))]
-    return hashlib.sha256(repr([files, sys.version, version("numba"), list(JOBS)]).encode()).hexdigest()
+    return hashlib.sha256(repr([files, sys.version, version("numba"), sorted(JOBS)]).encode()).hexdigest()
 
 
 def _stamp() -> Path:

@@ -1,16 +1,31 @@
 """The widget that keeps a Bokeh figure alive on the page."""
 
+import os
 from typing import Any
 
 from bokeh.io import output_notebook
 from bokeh.models import LayoutDOM
 from bokeh.resources import Resources
+from IPython.display import display
 from jupyter_bokeh import BokehModel
+
+from .._workspace import BOKEH_VARIABLE
 
 
 def load_bokeh() -> None:
-    """Put BokehJS into the page itself, so that charts need no network."""
-    output_notebook(Resources("inline", components=["bokeh"]), hide_banner=True)
+    """Load BokehJS without the internet: from our own server in a dashboard, else as part of the output."""
+    address = os.getenv(BOKEH_VARIABLE)
+    if address is None:
+        output_notebook(Resources("inline", components=["bokeh"]), hide_banner=True)
+        return
+    # The page's template loads the script that a cell's output names. It cannot see into an Output widget.
+    code = f"""if (!window.Bokeh) {{
+        const request = new XMLHttpRequest();
+        request.open("GET", {address!r}, false);
+        request.send();
+        window.eval(request.responseText);
+    }}"""
+    display({"application/javascript": code}, metadata={"infracas_script": address}, raw=True)
 
 
 class LivePlot(BokehModel):

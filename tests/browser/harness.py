@@ -64,6 +64,16 @@ class Server:
     def log(self):
         return self._log.read_text(errors="replace")
 
+    def origins(self):
+        """The process that the dashboards' kernels are forked from, if there is one."""
+        children = psutil.Process(self.process.pid).children()
+        return [child for child in children if "infracas.cli._origin" in child.cmdline()]
+
+    def kernels(self):
+        origins = self.origins()
+        family = psutil.Process(self.process.pid).children(recursive=True)
+        return [process for process in family if process not in origins]
+
     def __enter__(self):
         try:
             wait_until(self._listening, "the server to start", LOAD_SECONDS)
@@ -156,14 +166,17 @@ def assert_fit_to_share(page, server):
     page.locator(SETTLED).wait_for(timeout=LOAD_SECONDS * 1000)
     assert "infracas" in page.title()
     assert page.locator(".jp-CodeCell").count() == 1
-    kernels = psutil.Process(server.process.pid).children
-    wait_until(lambda: len(kernels()) <= 2, "all but two kernels to end")
-    assert max(map(_own_memory, kernels())) < 300e6
+    wait_until(lambda: len(server.kernels()) <= 2, "all but two kernels to end")
+    memory = [_own_memory(process) for process in (*server.kernels(), *server.origins())]
+    assert max(memory) < 300e6
+    assert sum(memory) < 2 * 300e6
 
 
 def _own_memory(process):
-    """Bytes that one more kernel costs. Libraries' pages are shared, and vary with the disk cache."""
-    if psutil.LINUX:
-        memory = process.memory_info()
-        return memory.rss - memory.shared
-    return process.memory_full_info().uss
+    """Bytes that a process adds. Libraries' pages are shared, and vary with the disk cache."""
+    if not psutil.LINUX:
+        return process.memory_full_info().uss
+    with suppress(FileNotFoundError, ProcessLookupError):
+        shares = Path(f"/proc/{process.pid}/smaps_rollup").read_text()
+        return int(re.search(r"Pss_Anon: +(\d+)", shares)[1]) * 1024  # a fork shares pages with its origin
+    return 0

@@ -15,6 +15,8 @@ from tests.browser import harness, screen
 ROOT = Path(__file__).resolve().parents[2]
 TOKEN = {"JUPYTER_TOKEN": "for-this-test"}
 LOGIN = f"?token={TOKEN['JUPYTER_TOKEN']}"
+# ``jupyter lab``, without the two seconds of an import that ``infracas.cli`` explains.
+JUPYTER_LAB = "import sys; sys.modules['rfc3987_syntax'] = None; from jupyterlab.labapp import main; main()"
 ROWS = """
 import pandas
 from infracas.ui._kit import Note, Table
@@ -80,7 +82,7 @@ def test_binder_s_settings_serve_dashboards_that_fit_its_memory(new_page, tmp_pa
     (tmp_path / "config").mkdir()
     shutil.copy(ROOT / "binder" / "jupyter_server_config.py", tmp_path / "config")
     notebooks = shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
-    command = [sys.executable, "-m", "jupyterlab", "--allow-root", "--ServerApp.base_url=/user/visitor/"]
+    command = [sys.executable, "-c", JUPYTER_LAB, "--allow-root", "--ServerApp.base_url=/user/visitor/"]
     with harness.Server(tmp_path, command, environment=TOKEN) as server:
         page = new_page(server)
         # The other tests open every page in ``infracas app``, which has the same settings.
