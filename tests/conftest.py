@@ -27,11 +27,15 @@ sys.modules.setdefault("rfc3987_syntax", None)
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a file on one worker, for its fixtures or its kernel, and all that shares the browser on one."""
+    """Keep a file on one worker, for its fixtures or its kernel.
+
+    Each worker with browser tests starts a browser and servers. Two workers are kept busy without that.
+    """
+    together = int(os.getenv("PYTEST_XDIST_WORKER_COUNT", 1)) <= 2
     items[:] = _with_lessons(items)
     items.sort(key=lambda item: item.path.parent.name != "browser")  # the longest group starts first
     for item in items:
-        group = "browser" if item.path.parent.name == "browser" else item.path.stem
+        group = "browser" if together and item.path.parent.name == "browser" else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
 
 
@@ -52,6 +56,23 @@ def _cell_like(item, name, source):
     return type(item).from_parent(
         item.parent, name=name, cell_num=item.cell_num, cell=cell, options=item.options
     )
+
+
+def pytest_configure(config):
+    """Fork the notebooks' kernels as ``infracas app`` does, which saves each of them the imports."""
+    if not config.getoption("nbval_lax", False):
+        return
+    import nbval.kernel
+
+    from infracas.cli._forking import Origin
+
+    class Forking(nbval.kernel.KernelManager):
+        def __init__(self, **options):
+            super().__init__(**options)
+            origin.adopt(self)
+
+    origin, nbval.kernel.KernelManager = Origin(), Forking
+    config.add_cleanup(origin.close)
 
 
 def pytest_collection_finish():
