@@ -17,7 +17,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_flow
 
 from infracas import Network, datasets, read, service
-from infracas.service._api import ServiceEngine
+from infracas.service._api import ServiceEngine, as_trials
 
 from ._harness import Row, agree, duration, peak_megabytes, report, timed, versus
 
@@ -40,7 +40,7 @@ def rows() -> Iterator[Row]:
         yield Row("every pair, `case1354pegase`", duration(seconds), outcome=f"{pairs:,} cases")
     else:
         yield Row("case1354pegase", "skipped: the file is not here")
-    for count in (1, 10):
+    for count in (1, 10, 100):
         yield from growth(net, count)
 
 
@@ -93,10 +93,17 @@ def growth(net: Network, count: int) -> Iterator[Row]:
         "1,000 runs": partial(service.simulate, large, damage=damage),
         "every single failure": partial(service.rank, large),
     }.items():
-        seconds = timed(call, repeat=2)[1]
+        seconds = timed(call, repeat=3 if count < 100 else 1)[1]
         yield Row(
             f"{job}, {len(large.nodes):,} nodes", duration(seconds), "", f"{peak_megabytes(call):.0f} MB"
         )
+    engine = ServiceEngine.compile(large)
+    threats = engine.threats(large.locate(damage.index), damage)
+    work = sum(
+        engine.weigh(threats, range(first, first + 64), as_trials([()]), "power demand")[2]
+        for first in range(0, 256, 64)
+    )
+    yield Row(f"nodes visited in a run, {len(large.nodes):,} nodes", f"{work / 256:,.0f}")
 
 
 def joined_copies(net: Network, count: int) -> Network:

@@ -13,6 +13,7 @@ from .bits import inlined, inner, kernel
 
 TINY = 1e-12  # an amount below this is the error of the sums
 SHORT = 1  # the label of the vertices from which no deficit can be filled; all others have 0
+_GUIDED = 16  # searches for one deficit. Later ones take the shortest routes, which bounds their number.
 
 
 class FlowGraph(NamedTuple):
@@ -26,6 +27,7 @@ class FlowGraph(NamedTuple):
     demand: np.ndarray
     group: np.ndarray  # in a shortage, group 0 is served first
     provides: np.ndarray  # whether another node depends on a vertex's own share
+    feeder: np.ndarray  # the arc by which spare supply best reaches a vertex in the intact flow, or -1
 
 
 class Flow(NamedTuple):
@@ -83,34 +85,50 @@ def next_number(search: Search) -> int:
 
 @inner
 def fill(graph: FlowGraph, flow: Flow, search: Search, root: int, short: int) -> int:
-    """Fill a vertex's deficit from the nearest excess.
+    """Fill a vertex's deficit from any excess that can reach it.
+
+    The search widens from the deficit, but first follows each vertex's feeders as far as they are open. That
+    mostly finds distant supply without visiting all that lies nearer.
 
     If there is not enough, all the vertices that can still send to it get the label ``short``, and no
     later search enters them. Returns their number. They are the first in ``search.queue``.
     """
-    start, other, room, excess = graph.start, graph.other, flow.room, flow.excess
-    label, seen, queue, inside = search.label, search.seen, search.queue, search.label[root]
+    start, other, excess = graph.start, graph.other, flow.excess
+    label, queue, searches = search.label, search.queue, 0
     while excess[root] < -TINY:
         stamp, done, count, changed = next_number(search), 0, 1, False
-        seen[root], queue[0] = stamp, root
+        search.seen[root], queue[0] = stamp, root
+        searches += 1
         while done < count and not changed:
-            vertex = queue[np.uint64(done)]
+            vertex = tip = queue[np.uint64(done)]
             done += 1
+            while searches <= _GUIDED and graph.feeder[tip] >= 0 and not changed:
+                arc = np.uint64(graph.feeder[tip])
+                if not _extend(graph, flow, search, tip, arc, count):
+                    break
+                tip, count = other[arc], count + 1
+                changed = excess[tip] > TINY and _send(graph, flow, search, tip, root)
             for arc in range(np.uint64(start[vertex]), np.uint64(start[vertex + np.uint32(1)])):
-                sender = other[arc]
-                if seen[sender] != stamp and room[arc] > TINY and label[sender] == inside:
-                    seen[sender], search.via[sender], search.parent[sender] = stamp, arc, vertex
-                    queue[np.uint64(count)] = sender
+                if not changed and _extend(graph, flow, search, vertex, arc, count):
                     count += 1
-                    if excess[sender] > TINY and _send(graph, flow, search, sender, root):
-                        changed = True
-                        break
+                    changed = excess[other[arc]] > TINY and _send(graph, flow, search, other[arc], root)
         search.counts[1] += count
         if not changed:
             for place in range(count):
                 label[queue[place]] = short
             return count
     return 0
+
+
+@inlined
+def _extend(graph: FlowGraph, flow: Flow, search: Search, vertex: int, arc: np.uint64, place: int) -> bool:
+    """Put an arc's sender at this place in the queue, if it is new to the search and can send."""
+    sender, seen = graph.other[arc], search.seen
+    if seen[sender] == seen[vertex] or flow.room[arc] <= TINY or search.label[sender] != search.label[vertex]:
+        return False
+    seen[sender], search.via[sender], search.parent[sender] = seen[vertex], arc, vertex
+    search.queue[np.uint64(place)] = sender
+    return True
 
 
 @inlined

@@ -44,6 +44,7 @@ def compile_grid(systems: Systems, threshold: float, keys: np.ndarray, *, every_
         graph = graph._replace(demand=graph.demand * served)
         intact, _ = _first_flow(graph)
     np.maximum(intact.excess, 0, out=intact.excess)
+    graph = graph._replace(feeder=_feeders(graph, intact))
 
     dependent = np.zeros(size + len(arc), bool)
     dependent[systems.needs["dependent"]] = dependent[systems.ties.ravel()] = True
@@ -95,6 +96,7 @@ def _graph(systems: Systems, layers: list[_Layer], provides: np.ndarray) -> tupl
         demand=np.concatenate([layer.demand for layer in layers]),
         group=np.tile(rank, len(layers)).astype(np.uint32),
         provides=np.tile(provides & systems.roles.consumer, len(layers)),
+        feeder=np.full(size * len(layers), -1, np.int32),
     )
     return graph, arc
 
@@ -105,6 +107,28 @@ def _first_flow(graph: FlowGraph) -> tuple[Flow, np.ndarray]:
     flow = Flow(graph.capacity.copy(), graph.supply - graph.demand)
     first_flow(graph, flow, make_search(size), sharing, np.zeros(size, np.uint32))
     return flow, sharing.served
+
+
+def _feeders(graph: FlowGraph, flow: Flow) -> np.ndarray:
+    """Return each vertex's last arc on the route of least resistance from spare supply, or -1.
+
+    An arc or a supply resists by one over what it has to spare, so the routes are both short and wide.
+    """
+    size, owner = graph.demand.size, graph.other[graph.twin]
+    arcs, spare = np.flatnonzero(flow.room > TINY), np.flatnonzero(flow.excess > TINY)
+    # One more vertex feeds every spare supply. An older SciPy takes only 32-bit positions.
+    tail = np.append(graph.other[arcs], np.full(spare.size, size)).astype(np.int32)
+    head = np.append(owner[arcs], spare).astype(np.int32)
+    amounts = np.append(flow.room[arcs], flow.excess[spare])
+    room = sparse.csr_array((amounts, (tail, head)), (size + 1, size + 1))
+    room.data = 1 / room.data
+    sender = csgraph.dijkstra(room, indices=size, return_predecessors=True)[1]
+    arcs = arcs[sender[owner[arcs]] == graph.other[arcs]]
+    arcs = arcs[np.lexsort((-flow.room[arcs], owner[arcs]))]  # of parallel arcs, the widest comes first
+    fed, first = np.unique(owner[arcs], return_index=True)
+    feeder = np.full(size, -1, np.int32)
+    feeder[fed] = arcs[first]
+    return feeder
 
 
 def _wiring(systems: Systems, arc: np.ndarray) -> Wiring:
