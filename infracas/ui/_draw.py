@@ -55,5 +55,5 @@ def draw(
             low = shown.min() if log else min(0, shown.min())
             layers.append(Heat(shown, label, low - 1e-9 * abs(low), shown.max(), log, amount))
         chart.describe = lambda node: f"{label}: {amount(numbers.get(node))}"
-    chart.show(net, *layers, Marks(as_ids(mark), theme.INK, ring=True))
+    chart.paint(net, *layers, Marks(as_ids(mark), theme.INK, ring=True))
     return widgets.VBox([widgets.HTML(stylesheet()), chart])

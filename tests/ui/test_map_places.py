@@ -54,7 +54,7 @@ def test_areas_are_shaded_by_their_value_and_named_under_the_mouse(germany):
     assert re.search("0%.*100%.*Without power", legend([shades]))
     chart = NetworkMap()
     chart.clickable = []
-    chart.show(germany, shades)
+    chart.paint(germany, shades)
     chart._mouse("mousemove", [50.5, 8.5])
     assert "<b>b</b><p>Without power: 10%</p>" in chart._card.value
     chart._mouse("mousemove", [53, 8.5])
@@ -77,7 +77,7 @@ def test_a_search_takes_part_of_a_name_an_id_or_a_town(germany):
 def test_enter_picks_only_what_a_click_could(germany):
     chart, picked = NetworkMap(), []
     chart.on_click = picked.append
-    chart.show(germany)
+    chart.paint(germany)
     whole = chart._map.zoom
     for message in ({"text": "C-LEI"}, {"text": "Leipzig", "pick": 0}, {"text": "nowhere", "pick": 0}):
         chart._search._asked(None, message, [])

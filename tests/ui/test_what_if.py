@@ -29,7 +29,7 @@ def put(board, control, value):
 
 
 def click(board, node):
-    board._map.on_click(node)
+    board._map._on_click(node)
     board.wait()
 
 

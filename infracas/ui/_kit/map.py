@@ -13,6 +13,7 @@ from typing import Any
 import ipyleaflet
 import ipywidgets as widgets
 import numpy as np
+import pandas as pd
 import shapely
 
 from ..._core import EARTH
@@ -54,12 +55,12 @@ class _Leaflet(inputs.WidgetInput, ipyleaflet.Map):
 class NetworkMap(widgets.VBox):
     """A network on a map or a plain canvas, with layer switches, a search box, a legend and hover cards.
 
-    Set ``on_click`` to receive the id of a clicked node, ``clickable`` to the ids that may be
-    clicked if not all, and ``describe`` to add a sentence to a node's card.
+    Set ``clickable`` to the ids that may be clicked, if not all.
     """
 
     def __init__(self) -> None:
-        self.on_click: Callable[[str], object] | None = None
+        self._on_click: Callable[[str], object] | None = None
+        self._on_link_click: Callable[[int], object] | None = None
         self.describe: Callable[[str], str] | None = None
         self.clickable: Collection[str] | None = None
         self.frame: Frame | None = None
@@ -102,7 +103,7 @@ class NetworkMap(widgets.VBox):
         self._map.observe(self._moved, ["center", "zoom", "pixel_bounds"])
         self._pen.on_draw(self._drawn)
 
-    def show(self, net: Network, *layers: Layer) -> None:
+    def paint(self, net: Network, *layers: Layer) -> None:
         """Draw ``net`` with these layers in place of the last ones. A new network is fitted to the view."""
         with inputs.SCREEN:
             self.layers = layers
@@ -112,6 +113,18 @@ class NetworkMap(widgets.VBox):
             else:
                 self._paint_layers()
             self._describe(self._hovered)
+
+    def on_click(self, action: Callable[[str], object] | None) -> None:
+        """Call ``action`` with the id of each clicked node, in place of the last action."""
+        self._on_click = action
+
+    def on_link_click(self, action: Callable[[int], object] | None) -> None:
+        """Do the same with a link's position in ``net.links``. With ``None``, links cannot be clicked."""
+        self._on_link_click = action
+
+    def annotate(self, *remarks: pd.Series) -> None:
+        """Add sentences to the nodes' cards, in place of the last ones. Each Series holds some, by id."""
+        self.describe = lambda node: " ".join(part[node] for part in remarks if node in part.index)
 
     def fit(self, ids: list[str] | None = None) -> None:
         """Move the view to these nodes, or to the whole network."""
@@ -191,8 +204,8 @@ class NetworkMap(widgets.VBox):
             return
         self._card.layout.margin = "0 auto 0 0"
         self._describe(node)
-        if self.on_click and (self.clickable is None or node in self.clickable):
-            self.on_click(node)
+        if self._on_click and (self.clickable is None or node in self.clickable):
+            self._on_click(node)
 
     def _view(self) -> View:
         x, y = mercator(np.array([self._map.center[::-1]], dtype=float))[0]
@@ -242,8 +255,13 @@ class NetworkMap(widgets.VBox):
             on_right = coordinates[1] > self._map.center[1]  # the card keeps to the other side
             self._card.layout.margin = "0 auto 0 0" if on_right else "0 0 0 auto"
             self._describe(node, shade)
-        if type == "click" and node is not None and self.on_click:
-            self.on_click(node)
+        if type == "click" and node is not None and self._on_click:
+            self._on_click(node)
+        elif type == "click" and node is None and self._on_area is None and self._on_link_click:
+            pixel = shapely.Point(painter.view.pixels(mercator(np.array([coordinates[::-1]], dtype=float))))
+            lines = shapely.STRtree(shapely.linestrings(painter.xy[painter.frame.ends]))
+            for row in lines.query_nearest(pixel, 6, all_matches=False):
+                self._on_link_click(int(row))
 
     def _shade_card(self, latlon: list[float]) -> str:
         """Return a card for the shaded area under the mouse, if there is one."""

@@ -96,7 +96,7 @@ class BayesDashboard(Dashboard):
         self._watch(self.node, self.dependencies, self.cutoff, self._severity, then=self._update)
         self._watch(self.view, self.system, self.level, self.graph, then=self._update)
         self._watch(self._typed, then=self._mark_typed)
-        self._map.on_click = self._guard(self._click)
+        self._map.on_click(self._guard(self._click))
         self._example = controls.button(
             "Example", self._guard(self._open), hint="Back to the opening scenario"
         )
@@ -187,13 +187,13 @@ class BayesDashboard(Dashboard):
             controls.set_visible(self._map, not drawn)
             self._mark.disabled = panel is not self._odds
             self._map.describe = panel.describe
-            self._map.show(settings.net, *panel.layers())
+            self._map.paint(settings.net, *panel.layers())
 
         self._run(work, show, "Working out the odds")
 
     def _repaint_sets(self) -> None:
         if self._map.frame is not None and not self._runner.running("main"):
-            self._map.show(self._map.frame.net, *self._sets.layers())
+            self._map.paint(self._map.frame.net, *self._sets.layers())
 
 
 def _known_sentence(net: Network, evidence: Evidence) -> str:

@@ -5,6 +5,7 @@ from functools import partial
 
 import geopandas as gpd
 import ipywidgets as widgets
+import pandas as pd
 
 from .... import gis
 from ...._render import amount
@@ -320,9 +321,8 @@ class BuildDashboard(Dashboard):
             self._runner.submit("main", Job(recipe.build, done, failed, "Building"))
 
     def _show(self, net: Network, report: gis.Report) -> None:
-        remarks = findings.remarks(report)
-        self._map.show(net, *findings.marks(net, report))
-        self._map.describe = lambda node: remarks.get(node, "")
+        self._map.paint(net, *findings.marks(net, report))
+        self._map.annotate(pd.Series(findings.remarks(report), dtype=str))
         self.net = net
         self.tables = {"decisions": report.notes.drop(columns="argument"), "link distances": report.distances}
         sizes = {"nodes": net.nodes, "links": net.links, "dependencies": net.dependencies}

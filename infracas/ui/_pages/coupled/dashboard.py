@@ -114,7 +114,7 @@ class CoupledDashboard(Dashboard):
         self._watch(self.network, then=self._open)
         self._watch(self.trigger, self.alpha, self.p_cp, self.p_cr, self.flow, then=self._simulate)
         self._watch(self.against, self.ranked, then=self._simulate)
-        self._map.on_click = self.trigger.set
+        self._map.on_click(self.trigger.set)
         self._compose(
             [
                 self._picker,
@@ -202,7 +202,7 @@ class CoupledDashboard(Dashboard):
         self._map.describe = lambda node: (
             f"Fails in {result.probability[node]:.0%} of runs. Click to fail it."
         )
-        self._map.show(
+        self._map.paint(
             net,
             Heat(result.probability, "Chance of failure"),
             Marks([trigger], theme.INK, "Trigger", ring=True),

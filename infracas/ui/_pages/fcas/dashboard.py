@@ -87,7 +87,7 @@ class FcasDashboard(Dashboard):
         self._watch(self._typed, then=self._fail_typed)
         self._watch(self.view, then=self._switch_view)
         self._watch(self.step, then=self._step_changed)
-        self._map.on_click = self._guard(self._click)
+        self._map.on_click(self._guard(self._click))
         another = controls.button("Another run", self._guard(self._next_run), hint="Overloads are random")
         self._compose(
             [
@@ -225,7 +225,7 @@ class FcasDashboard(Dashboard):
                 f"Each node is coloured by the share of {_RUNS:,} runs in which it fails."
             )
         chosen = [node for node in self.failed.value if node in story.trace.index]
-        self._map.show(story.net, *self._shown.hazards, *layers, Marks(chosen, theme.INK, ring=True))
+        self._map.paint(story.net, *self._shown.hazards, *layers, Marks(chosen, theme.INK, ring=True))
         self._bars.show(story.net, counts)
         self._growth.cursor.location = step
 

@@ -88,7 +88,7 @@ class HotspotsDashboard(Dashboard):
 
         self._watch(self.network, self.k, self.method, self.objective, *self._rules.all, then=self._find)
         self._watch(self.step, then=self._step_changed)
-        self._map.on_click = self._guard(self._choose)
+        self._map.on_click(self._guard(self._choose))
         self._compose(
             [
                 self._picker,
@@ -237,7 +237,7 @@ class HotspotsDashboard(Dashboard):
         layers.append(Marks(self._ranked, theme.BLUE, ring=True))
         if self._selected:
             layers.append(Marks([self._selected], theme.GREEN, "Selected", size=2.4, ring=True))
-        self._map.show(self._story.net, *layers, Badges(ranks, theme.BLUE, "Rank"))
+        self._map.paint(self._story.net, *layers, Badges(ranks, theme.BLUE, "Rank"))
         self._stepper.caption.show(caption)
 
 

@@ -88,7 +88,7 @@ class ToleranceDashboard(Dashboard):
         self._watch(self.trigger, self.alpha, self.compare, self.other_alpha, self.flow, then=self._simulate)
         self._watch(self.target, then=lambda: self._repaint(self._show_verdict))
         self._watch(self.step, then=lambda: self._repaint(self._paint))
-        self._map.on_click = self.trigger.set
+        self._map.on_click(self.trigger.set)
         busiest = controls.button("Most loaded node", lambda: self.trigger.set(None))
         plots = [self._staircase.widget, self._course.widget]
         self._compose(
@@ -199,7 +199,7 @@ class ToleranceDashboard(Dashboard):
                 self.tables[f"{prefix}lines tripped"] = cascade.links
 
     def _paint(self) -> None:
-        self._map.show(self._story.grid, *self._story.layers(self.step.value))
+        self._map.paint(self._story.grid, *self._story.layers(self.step.value))
         self._stepper.caption.show(self._story.caption(self.step.value))
         self._course.cursor.location = self.step.value
 

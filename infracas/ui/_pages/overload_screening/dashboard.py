@@ -78,7 +78,7 @@ class ScreeningDashboard(Dashboard):
         self._watch(self.alpha, self.flow, self.trigger, self.colour, then=self._rank)
         self._watch(self.networks, then=self._run_studies)
         self._watch(self.score, then=lambda: self._repaint(self._draw_studies))
-        self._map.on_click = self._click
+        self._map.on_click(self._click)
         self._compose(
             [
                 self._picker,
@@ -142,10 +142,10 @@ class ScreeningDashboard(Dashboard):
         self.colour.disabled = cascade is not None
         if cascade is None:
             self._hint.show("Click a node to see its cascade.")
-            self._map.show(grid, _heat(table, self.colour.value))
+            self._map.paint(grid, _heat(table, self.colour.value))
         else:
             self._hint.show(f"Click {name_of(grid, cascade.step.index[0])} again to go back.")
-            self._map.show(grid, *_first_and_later(cascade.step))
+            self._map.paint(grid, *_first_and_later(cascade.step))
         if self._study is None and not self._runner.running("studies"):
             self._run_studies()
 

@@ -95,7 +95,7 @@ class RedistributionDashboard(Dashboard):
         self._watch(self.overloaded, self.reinforced, then=self._simulate)
         self._watch(self.view, then=self._paint)
         self._watch(self._zoom, then=self._plot_loads)
-        self._map.on_click = self._guard(self._click)
+        self._map.on_click(self._guard(self._click))
         another = controls.button("Another run", self._guard(self._next_run), hint="Runs of other sizes")
         self._compose(
             [
@@ -220,7 +220,7 @@ class RedistributionDashboard(Dashboard):
             layers.append(Marks(found.reinforced, theme.BLUE, "Reinforced", size=1.7, ring=True))
         if found.overloaded:
             layers.append(Marks(found.overloaded, theme.INK, "Overloaded", ring=True))
-        self._map.show(found.net, *layers)
+        self._map.paint(found.net, *layers)
 
 
 def _scale(chances: np.ndarray) -> tuple[float, float]:

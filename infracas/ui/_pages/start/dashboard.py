@@ -45,7 +45,7 @@ class StartDashboard(Dashboard):
         self._bars = KindBars()
         self._watch(self.failed, then=self._simulate)
         self._watch(self.step, then=lambda: self._repaint(self._paint))
-        self._map.on_click = self._guard(self.failed.toggle)
+        self._map.on_click(self._guard(self.failed.toggle))
         actions = controls.row(
             controls.button("Play the cascade", self._stepper.play, primary=True),
             controls.button("Repair everything", lambda: self.failed.set(())),
@@ -78,7 +78,7 @@ class StartDashboard(Dashboard):
 
     def _paint(self) -> None:
         story, step = self._story, self.step.value
-        self._map.show(story.net, *story.layers(step))
+        self._map.paint(story.net, *story.layers(step))
         self._stepper.caption.show(story.caption(step))
         self._bars.show(story.net, story.counts(step))
 

@@ -1,6 +1,9 @@
 """The What if page: five steps round one scenario."""
 
+from collections.abc import Iterator
+
 import ipywidgets as widgets
+import pandas as pd
 
 from ....hazards._api import graded
 from ....network import Network
@@ -94,8 +97,7 @@ class WhatIfDashboard(Dashboard):
 
         self._watch(self.network, then=lambda: state.open(picker.opening(), frame=True))
         self.step.observe(self._guard(lambda _: self._turn()), "value")
-        self._map.on_click = self._guard(lambda node: self._current.click(node))
-        self._map.describe = self._describe
+        self._map.on_click(self._guard(lambda node: self._current.click(node)))
         self._show_step()
         self._compose(
             [self._counting.widget, *(step.controls for step in self._steps)],
@@ -132,6 +134,7 @@ class WhatIfDashboard(Dashboard):
     def _show_outcome(self) -> None:
         tables = self.outcome.tables()
         self.tables = {"impact": tables["impact"]} | tables
+        self._map.annotate(*_remarks(self.outcome))
         self._caveat.show(words.caveat(self.outcome.scenario))
         self._sync()
         self._current.refresh()
@@ -169,13 +172,16 @@ class WhatIfDashboard(Dashboard):
         self._counting.offer(loss=by_the_hour or self._current is self._repair, hours=by_the_hour)
         self._next.layout.visibility = "hidden" if self._current is self._steps[-1] else None
 
-    def _describe(self, node: str) -> str:
-        row, hazard = self.outcome.nodes.loc[node], graded(self.outcome.scenario.hazard)
-        where = (
-            "" if hazard is None else f"{hazard.measure.capitalize()} {row['intensity']:.3g} {hazard.unit}. "
-        )
-        damage = "Protected" if row["protected"] else f"Chance of damage {row['damage']:.0%}"
-        served = f" Mean share served {row['share']:.0%}." if row.get("share", 1) < 1 else ""
-        if row.get("local_lines", 0) >= 0.005:
-            served += f" Local lines cut off {row['local_lines']:.0%}."
-        return f"{where}{damage}. Out of service in {row['probability']:.0%} of runs.{served}"
+
+def _remarks(outcome: Outcome) -> Iterator[pd.Series]:
+    """Yield the sentences of the nodes' cards."""
+    nodes, hazard = outcome.nodes, graded(outcome.scenario.hazard)
+    if hazard is not None:
+        measure = hazard.measure.capitalize()
+        yield nodes["intensity"].map(lambda value: f"{measure} {value:.3g} {hazard.unit}.")
+    yield nodes["damage"].map("Chance of damage {:.0%}.".format).mask(nodes["protected"], "Protected.")
+    yield nodes["probability"].map("Out of service in {:.0%} of runs.".format)
+    if "share" in nodes:
+        yield nodes["share"][nodes["share"] < 1].map("Mean share served {:.0%}.".format)
+    if "local_lines" in nodes:
+        yield nodes["local_lines"][nodes["local_lines"] >= 0.005].map("Local lines cut off {:.0%}.".format)

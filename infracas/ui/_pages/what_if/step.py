@@ -54,7 +54,7 @@ class Step:
                 self.show()
 
     def paint(self, *layers: Layer) -> None:
-        self.shell.map.show(self.state.outcome.scenario.net, *layers)
+        self.shell.map.paint(self.state.outcome.scenario.net, *layers)
 
     def look_at(self, *ids: str) -> None:
         """Move the map to some nodes or links."""
