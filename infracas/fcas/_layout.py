@@ -63,7 +63,7 @@ def read_layout(net: Network) -> Layout:
         load,
         capacity,
         *_arcs(net.links, ids),
-        *_needs(net.dependencies, ids, role, nodes["system"].isin(["power"]).to_numpy()[order]),
+        *_needs(net.dependencies, ids, role, _in_system(nodes, "power")[order]),
     )
 
 
@@ -79,17 +79,21 @@ def roles(nodes: pd.DataFrame) -> np.ndarray:
     """Return each row's role. A water plant has none, and any gas node but a compressor is a pipeline."""
     codes, kinds = nodes["kind"].factorize()
     by_kind = np.array([KINDS.get(name, OTHER) for name in kinds], np.uint8)[codes]
-    power, gas = (nodes["system"].isin([name]).to_numpy() for name in ("power", "gas"))
+    power, gas = _in_system(nodes, "power"), _in_system(nodes, "gas")
     role = np.where(power, by_kind, OTHER)
     role[gas] = np.where(by_kind[gas] == COMPRESSOR, COMPRESSOR, PIPELINE)
     return role.astype(np.uint8)
+
+
+def _in_system(nodes: pd.DataFrame, system: str) -> np.ndarray:
+    return np.asarray(nodes["system"].array) == system
 
 
 def has_own_kinds(net: Network) -> bool:
     """Tell whether the power system has the kinds of F-Cas, or must be read as a grid of buses."""
     role = roles(net.nodes)
     # Overload can be followed without substations, unless they seem to be there under another kind.
-    complete = TRANSMISSION in role and OTHER not in role[net.nodes["system"].isin(["power"])]
+    complete = TRANSMISSION in role and OTHER not in role[_in_system(net.nodes, "power")]
     return PLANT in role and (SUBSTATION in role or complete)
 
 

@@ -14,11 +14,13 @@ from ._parts import (
     with_link_numbers,
 )
 from ._roles import Roles, find_roles
-from ._tables import checked_numbers, id_text, refuse_rows
+from ._tables import TEXT, cells_of, checked_numbers, id_text, refuse_rows
 
 __all__ = [
+    "TEXT",
     "Contents",
     "Roles",
+    "cells_of",
     "checked_numbers",
     "damage_chances",
     "describe_parts",

@@ -63,9 +63,9 @@ def place(nodes: pd.DataFrame, crs: pyproj.CRS | None) -> pd.DataFrame:
             "The nodes table has only one of the columns 'x' and 'y'; give both or neither.", table="nodes"
         )
     if "x" in nodes and crs is not None and crs.is_geographic:
-        outside = (nodes["x"].abs() > 360) | (nodes["y"].abs() > 90)
+        outside = (np.abs(nodes["x"].to_numpy()) > 360) | (np.abs(nodes["y"].to_numpy()) > 90)
         if outside.any():
-            node = outside.idxmax()
+            node = nodes.index[outside.argmax()]
             raise InputError(
                 f"Node {node!r} lies at x={nodes['x'][node]:g}, y={nodes['y'][node]:g}, which is not a "
                 f"longitude and latitude as {crs.name} requires.",
@@ -117,21 +117,26 @@ def _gap(xy: np.ndarray, shapes: shapely.STRtree) -> float:
 
 
 def lengths(
-    links: pd.DataFrame, nodes: pd.DataFrame, source: np.ndarray, target: np.ndarray, crs: pyproj.CRS | None
-) -> pd.Series:
-    """Return each link's length along its geometry, else between its ends on the Earth, else NaN."""
-    found = np.full(len(links), np.nan)
+    links: pd.DataFrame,
+    rows: np.ndarray,
+    nodes: pd.DataFrame,
+    source: np.ndarray,
+    target: np.ndarray,
+    crs: pyproj.CRS | None,
+) -> np.ndarray:
+    """Return some links' lengths along their geometry, else between their ends on the Earth, else NaN."""
+    found = np.full(len(rows), np.nan)
     if crs is not None and "x" in nodes:
-        xy = nodes[["x", "y"]].to_numpy()
+        xy = np.column_stack([nodes["x"].to_numpy(), nodes["y"].to_numpy()])
         found = _distances(xy[source], xy[target], crs)
     if _geometry_name(links):
-        parts, owner = shapely.get_parts(links.geometry.to_numpy(), return_index=True)
+        parts, owner = shapely.get_parts(links.geometry.to_numpy()[rows], return_index=True)
         xy, part = shapely.get_coordinates(parts, return_index=True)
         joined = part[1:] == part[:-1]
         link = owner[part[1:][joined]]
-        along = np.bincount(link, _distances(xy[:-1][joined], xy[1:][joined], crs), len(links))
+        along = np.bincount(link, _distances(xy[:-1][joined], xy[1:][joined], crs), len(rows))
         found[link] = along[link]
-    return pd.Series(found, index=links.index)
+    return found
 
 
 def _distances(a: np.ndarray, b: np.ndarray, crs: pyproj.CRS | None) -> np.ndarray:

@@ -117,6 +117,8 @@ class Network(Displayed):
         [2, 0]
         """
         wanted = as_ids(ids)
+        if not wanted:
+            return np.zeros(0, np.int64)
         positions = self.nodes.index.get_indexer(wanted)
         unknown = [node for node, position in zip(wanted, positions, strict=True) if position < 0]
         if unknown:
@@ -387,9 +389,14 @@ def _same(first: _Columns, second: _Columns) -> bool:
 
 def same_column(first: pd.Series, second: pd.Series) -> bool:
     """Say whether two columns are equal, at once if they are one that has not been edited."""
-    if first.array is second.array and first.index.is_(second.index):
+    if first.dtype != second.dtype:
+        return False
+    ours, theirs = first.values, second.values
+    is_plain = isinstance(ours, np.ndarray)
+    shared = ours.__array_interface__ == theirs.__array_interface__ if is_plain else ours is theirs
+    if shared and first.index.is_(second.index):
         return True  # pandas copies a column that is shared before it writes to it
-    if first.dtype.name == second.dtype.name == "geometry":
+    if not is_plain and first.dtype.name == "geometry":
         # Shapes never change, and comparing their points is slow.
         return len(first) == len(second) and all(map(operator.is_, first.to_numpy(), second.to_numpy()))
     return first.equals(second)

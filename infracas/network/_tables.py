@@ -1,6 +1,7 @@
 """Turn the tables that a user gives into the validated tables of a network."""
 
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,9 @@ from ..errors import InputError
 from . import _geometry
 
 DEPENDENCY_TYPES = ("physical", "cyber", "logical", "geographic", "access")
+
+TEXT = pd.StringDtype(na_value=np.nan)
+"""The dtype ``"str"``, whose name pandas is slow to look up."""
 
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "t", "1"], True),
@@ -27,33 +31,33 @@ def clean_nodes(given: object, crs: pyproj.CRS | None) -> pd.DataFrame:
     _require(nodes, "nodes", ["id"])
     if nodes.empty:
         raise InputError("The nodes table has no rows; a network needs at least one node.", table="nodes")
-    ids = pd.Index(_ids(nodes.reset_index(drop=True), "nodes", "id"), name="id")
+    ids = pd.Index(_ids(nodes.reset_index(drop=True), "nodes", "id").array, name="id")
     if ids.has_duplicates:
         raise InputError(
             f"Node ids must be unique across all systems, but {listing(ids[ids.duplicated()].unique())} "
             "occur more than once. Give each node its own id.",
             table="nodes",
         )
-    nodes = nodes.drop(columns="id").set_axis(ids)
-    nodes["system"] = _words(nodes, "system", "power")
-    nodes["kind"] = _words(nodes, "kind", "node")
-    nodes["name"] = id_text(nodes["name"]) if "name" in nodes else pd.Series(index=ids, dtype="str")
+    del nodes["id"]
+    nodes.index = ids
+    _tidy_words(nodes, "system", "power")
+    _tidy_words(nodes, "kind", "node")
+    _tidy_text(nodes, "name")
     for column in ("supply", "demand"):
-        nodes[column] = checked_numbers(nodes, "nodes", column, low=0).fillna(0.0)
+        _tidy_numbers(nodes, "nodes", column, 0.0, low=0)
     for column in _among(nodes, "load", "capacity", "people"):
-        nodes[column] = checked_numbers(nodes, "nodes", column, low=0, infinite=column == "capacity")
+        _tidy_numbers(nodes, "nodes", column, low=0, infinite=column == "capacity")
     for column in _among(nodes, "x", "y"):
-        nodes[column] = checked_numbers(nodes, "nodes", column)
+        _tidy_numbers(nodes, "nodes", column)
     if "zone" in nodes:
-        nodes["zone"] = id_text(nodes["zone"])
+        _tidy_text(nodes, "zone")
     return _lead_with(_geometry.place(nodes, crs), ["system", "kind", "name", "supply", "demand"])
 
 
 def clean_links(given: object, nodes: pd.DataFrame, crs: pyproj.CRS | None) -> pd.DataFrame:
     """Return the links, each within one system, with a direction flag and a length."""
-    links = _pairs(given, "links", ["source", "target"], nodes.index)
-    source, target = (nodes.index.get_indexer(links[end]) for end in ("source", "target"))
-    system = nodes["system"].to_numpy()
+    links, (source, target) = _pairs(given, "links", ["source", "target"], nodes.index)
+    system = np.asarray(nodes["system"].array)
     crosses = system[source] != system[target]
     if crosses.any():
         row = crosses.argmax()
@@ -63,31 +67,39 @@ def clean_links(given: object, nodes: pd.DataFrame, crs: pyproj.CRS | None) -> p
             f"({system[b]}). Links stay within a system: move it to the dependencies table.",
             table="links",
         )
-    links["directed"] = _flags(links, "directed")
+    _tidy_flags(links, "directed")
     links = _geometry.in_crs(links, "links", crs)
-    length = checked_numbers(links, "links", "length", low=0)
-    if length.hasnans:
-        length = length.fillna(_geometry.lengths(links, nodes, source, target, crs))
-    links["length"] = length.fillna(1.0)
+    length = _tidy_numbers(links, "links", "length", low=0).copy()
+    if (rows := np.flatnonzero(np.isnan(length))).size:
+        length[rows] = _geometry.lengths(links, rows, nodes, source[rows], target[rows], crs)
+        links["length"] = np.where(np.isnan(length), 1.0, length)
     if "reactance" in links:
-        links["reactance"] = checked_numbers(links, "links", "reactance")
+        _tidy_numbers(links, "links", "reactance")
     if "rating" in links:
-        links["rating"] = checked_numbers(links, "links", "rating", low=0, infinite=True)
+        _tidy_numbers(links, "links", "rating", low=0, infinite=True)
     return _lead_with(links, ["source", "target", "directed", "length"])
 
 
 def clean_dependencies(given: object, nodes: pd.DataFrame) -> pd.DataFrame:
     """Return the dependencies, each with a type and a probability."""
-    table = _pairs(given, "dependencies", ["provider", "dependent"], nodes.index)
-    table["type"] = _words(table, "type", "physical")
-    wrong = ~table["type"].isin(DEPENDENCY_TYPES)
+    if given is None:
+        return _no_dependencies().copy(deep=False)
+    if isinstance(given, pd.DataFrame) and given.equals(_no_dependencies()):
+        return given.reset_index(drop=True)
+    table, (provider, dependent) = _pairs(given, "dependencies", ["provider", "dependent"], nodes.index)
+    _tidy_words(table, "type", "physical")
+    wrong = [word not in DEPENDENCY_TYPES for word in cells_of(table["type"])]
     refuse_rows(table, "dependencies", "type", wrong, f"use one of {listing(DEPENDENCY_TYPES)}")
-    itself = table["provider"].array == table["dependent"].array
-    refuse_rows(
-        table, "dependencies", "provider", itself, "a node cannot depend on itself, so remove the row"
-    )
-    table["probability"] = checked_numbers(table, "dependencies", "probability", low=0, high=1).fillna(1.0)
+    advice = "a node cannot depend on itself, so remove the row"
+    refuse_rows(table, "dependencies", "provider", provider == dependent, advice)
+    _tidy_numbers(table, "dependencies", "probability", 1.0, low=0, high=1)
     return _lead_with(table, ["provider", "dependent", "type", "probability"])
+
+
+@cache
+def _no_dependencies() -> pd.DataFrame:
+    dtypes = {"provider": TEXT, "dependent": TEXT, "type": TEXT, "probability": float}
+    return pd.DataFrame({column: pd.Series(dtype=dtype) for column, dtype in dtypes.items()})
 
 
 def as_frame(given: object, table: str) -> pd.DataFrame:
@@ -104,7 +116,7 @@ def as_frame(given: object, table: str) -> pd.DataFrame:
             f"{table} is a {type(given).__name__}; pass a DataFrame, or open a file with infracas.read.",
             argument=table,
         )
-    named_by_text = given.columns.dtype == "str" and not given.columns.hasnans
+    named_by_text = given.columns.dtype == TEXT and not given.columns.hasnans
     frame = given.copy(deep=False) if named_by_text else given.rename(columns=str)
     if frame.columns.has_duplicates:
         repeated = listing(frame.columns[frame.columns.duplicated()])
@@ -128,53 +140,89 @@ def _require(frame: pd.DataFrame, table: str, columns: list[str]) -> None:
             )
 
 
-def _pairs(given: object, table: str, ends: list[str], known: pd.Index) -> pd.DataFrame:
-    """Return a table whose two ``ends`` columns hold ids of known nodes."""
-    frame = as_frame([] if given is None else given, table).reset_index(drop=True)
+def _pairs(
+    given: object, table: str, ends: list[str], known: pd.Index
+) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """Return a table whose two ``ends`` columns hold ids of known nodes, and the positions of those nodes."""
+    frame = as_frame([] if given is None else given, table)
+    frame.index = pd.RangeIndex(len(frame))
     if len(frame) == 0:
-        frame = frame.assign(**{end: pd.Series(dtype="str") for end in ends})
+        for end in ends:
+            frame[end] = pd.array([], dtype=TEXT)
     _require(frame, table, ends)
+    positions = []
     for end in ends:
-        frame[end] = _ids(frame, table, end)
-        unknown = known.get_indexer(frame[end]) < 0
-        refuse_rows(frame, table, end, unknown, "no node has that id, so add the node or correct the id")
-    return frame
+        _tidy_text(frame, end)
+        positions.append(known.get_indexer(frame[end].array))
+        if (unknown := positions[-1] < 0).any():
+            _ids(frame, table, end)  # a blank one is named as such
+            refuse_rows(frame, table, end, unknown, "no node has that id, so add the node or correct the id")
+    return frame, positions
 
 
 def _ids(frame: pd.DataFrame, table: str, column: str) -> pd.Series:
     ids = id_text(frame[column])
-    blank = [not (isinstance(text, str) and text.strip()) for text in np.asarray(ids.array)]
+    blank = [not (isinstance(text, str) and text.strip()) for text in cells_of(ids)]
     refuse_rows(frame, table, column, blank, "every row needs an id there")
     return ids
+
+
+def cells_of(values: pd.Series) -> list[Any]:
+    """Return the cells of a column of text or objects. ``tolist`` is several times slower on text."""
+    return np.asarray(values.array).tolist()
 
 
 def id_text(values: pd.Series) -> pd.Series:
     """Return a column as text, spelled as ids are: ``7.0`` is ``"7"``."""
     if isinstance(values.dtype, pd.StringDtype):
-        return values.astype("str")
+        return values.astype(TEXT)
     given = values.astype(object).to_numpy()
     texts = [None if missing else as_id(value) for value, missing in zip(given, pd.isna(given), strict=True)]
-    return pd.Series(texts, index=values.index, dtype="str", name=values.name)
+    return pd.Series(texts, index=values.index, dtype=TEXT, name=values.name)
 
 
-def _words(frame: pd.DataFrame, column: str, default: str) -> pd.Series:
-    """Return a column of keywords in lower case, with ``default`` where there is none."""
+# These mend a column in place, or add it. Setting a column is slow, so one that is tidy is left alone.
+
+
+def _tidy_text(frame: pd.DataFrame, column: str) -> None:
     if column not in frame:
-        return pd.Series(default, index=frame.index, dtype="str")
-    codes, found = id_text(frame[column]).array.factorize(use_na_sentinel=False)
-    words = [word.strip().lower() if isinstance(word, str) else "" for word in found]
-    tidy = pd.array([word or default for word in words], dtype="str")
-    return pd.Series(tidy.take(codes), index=frame.index, name=column)
+        frame[column] = pd.array([None] * len(frame), dtype=TEXT)
+    elif (given := frame[column]).dtype != TEXT:
+        frame[column] = id_text(given)
 
 
-def _flags(links: pd.DataFrame, column: str) -> pd.Series:
+def _tidy_words(frame: pd.DataFrame, column: str, default: str) -> None:
+    """Put keywords in lower case, and ``default`` where there is none."""
+    _tidy_text(frame, column)
+    cells = cells_of(frame[column])
+    words = {cell: (cell.strip().lower() if isinstance(cell, str) else "") or default for cell in set(cells)}
+    if any(cell != word for cell, word in words.items()):
+        frame[column] = pd.array([words[cell] for cell in cells], dtype=TEXT)
+
+
+def _tidy_flags(links: pd.DataFrame, column: str) -> None:
     if column not in links:
-        return pd.Series(False, index=links.index)
-    if links[column].dtype == bool:
-        return links[column]
-    flags = _words(links, column, "").map(_FLAGS)
-    refuse_rows(links, "links", column, flags.isna(), "use true or false")
-    return flags.astype(bool)
+        links[column] = False
+    elif links[column].dtype != bool:
+        cells = cells_of(id_text(links[column]))
+        flags = [_FLAGS.get(cell.strip().lower()) if isinstance(cell, str) else False for cell in cells]
+        refuse_rows(links, "links", column, [flag is None for flag in flags], "use true or false")
+        links[column] = np.array(flags, dtype=bool)
+
+
+def _tidy_numbers(
+    frame: pd.DataFrame, table: str, column: str, default: float | None = None, **bounds: Any
+) -> np.ndarray:
+    """Make a column floats, with ``default`` where it is empty, and return them."""
+    if column not in frame:
+        frame[column] = numbers = np.full(len(frame), np.nan if default is None else default)
+        return numbers
+    numbers = checked_numbers(frame, table, column, **bounds).to_numpy()
+    if default is not None and np.isnan(numbers).any():
+        frame[column] = numbers = np.where(np.isnan(numbers), default, numbers)
+    elif frame[column].dtype != float:
+        frame[column] = numbers
+    return numbers
 
 
 def checked_numbers(
