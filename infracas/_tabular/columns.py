@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 
 from .._core import as_id, listing, suggestion
 from ..errors import InputError
-from ..network._api import id_text
+from ..network._api import TEXT, cells_of, id_text
 from .text import tidy
 
 MISSING = (-999, -9999, -99999, -999999, "NOT AVAILABLE", "N/A", "#N/A", "NULL")
@@ -21,14 +22,22 @@ _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _POINT = rf"{_PLAIN}|[-+]?[1-9]\d{{0,2}}(?:[, ']\d{{3}})+(?:\.\d*)?"
 _COMMA = r"[-+]?(?:\d+|[1-9]\d{0,2}(?:[. ']\d{3})+)(?:,\d+)?(?:[eE][-+]?\d+)?"
 _NUMERIC = re.compile(r"[-+−]?[\d.,' ]*\d[\d.,]*(?:[eE][-+]?\d+)?")
-_GROUPING = {".": "[, ']", ",": "[. ']"}
+_FORMS = {".": re.compile(_POINT), ",": re.compile(_COMMA)}
+_WITH_POINT = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
+_WHOLE = re.compile(r"[-+]?\d{1,15}")
+_CODE = re.compile(r"0\d|\d{16,}$")  # as a number, this would lose digits
 _TYPOGRAPHY = str.maketrans("−－＋\u00a0\u202f’．０１２３４５６７８９", "--+  '.0123456789")
-_NO_NUMBER = ("NA", "NaN", "nan", "None")
+_NO_NUMBER = {"NA", "NaN", "nan", "None"}
 
 
 def fold(name: object) -> str:
     """Return a name without its case, spaces and punctuation."""
-    return _PUNCTUATION.sub("", tidy(str(name)).casefold())
+    return _folded(str(name))
+
+
+@lru_cache(maxsize=1024)
+def _folded(name: str) -> str:
+    return _PUNCTUATION.sub("", tidy(name).casefold())
 
 
 def is_id_name(column: object) -> bool:
@@ -65,13 +74,8 @@ def require_column(table: pd.DataFrame, name: str, source: str) -> str:
 
 def as_text(values: pd.Series) -> pd.Series:
     """Return a column as trimmed text, empty cells as missing and ``7.0`` as ``"7"``."""
-    text = id_text(values).str.strip()
-    return _emptied(text, text == "")
-
-
-def _emptied(text: pd.Series, where: pd.Series) -> pd.Series:
-    """``mask`` is slow even if it has nothing to do."""
-    return text.mask(where) if where.any() else text
+    cells = [(cell.strip() or None) if isinstance(cell, str) else None for cell in cells_of(id_text(values))]
+    return pd.Series(cells, values.index, TEXT, values.name)
 
 
 def as_numbers(values: pd.Series, source: str) -> pd.Series:
@@ -83,9 +87,10 @@ def as_numbers(values: pd.Series, source: str) -> pd.Series:
     endless = text.str.lower().map({"inf": np.inf, "infinity": np.inf, "-inf": -np.inf}).astype(float)
     text = text.mask(endless.notna())
     filled = text.dropna()
-    marks = _possible_marks(filled)
+    marks = _possible_marks(cells_of(filled))
     if len(marks) == 1 or (marks and not filled.str.contains(",").any()):
-        return _parse(text, marks[0]).astype(float).fillna(endless)
+        numbers = _parse(cells_of(text), marks[0])
+        return pd.Series(numbers, text.index, float, text.name).fillna(endless)
     odd = filled[~filled.str.fullmatch(_PLAIN)]
     words = odd[~odd.str.fullmatch(f"{_POINT}|{_COMMA}")]
     row, value = next(iter((words if len(words) else odd).items()))
@@ -116,8 +121,8 @@ def infer_numbers(
         shown = _proven(found for other in others for found in _marks_by_column(other[:2000], ()).values())
     numbers = {}
     for column, found in marks.items():
-        values = _bare(table[column]) if found else table[column]
-        if len(found) == 2 and values.str.contains(",").any():
+        values = _bare(cells_of(table[column])) if found else []
+        if len(found) == 2 and any("," in cell for cell in _filled(values)):
             found = list(shown - {"."} if typed else shown)
         elif len(found) == 2:
             found = [","] if shown == {","} and not typed else ["."]
@@ -142,9 +147,9 @@ def tidy_table(table: pd.DataFrame) -> pd.DataFrame:
 
     tidied = {}
     for column, values in table.items():
-        may_hold_text = values.dtype == object or isinstance(values.dtype, pd.StringDtype)
-        if may_hold_text and any(isinstance(cell, str) and not cell.isascii() for cell in values.tolist()):
-            tidied[column] = pd.Series(map(tidy_cell, values.tolist()), values.index, values.dtype)
+        cells = cells_of(values) if values.dtype == object or isinstance(values.dtype, pd.StringDtype) else []
+        if not "".join(_filled(cells)).isascii():
+            tidied[column] = pd.Series(map(tidy_cell, cells), values.index, values.dtype)
     names = {tidy(name): name for name in table.columns if tidy(name) not in table.columns}
     table = with_columns(table, tidied)
     return table.rename(columns={old: new for new, old in names.items()}) if names else table
@@ -154,21 +159,26 @@ def _marks_by_column(table: pd.DataFrame, text: Collection[str]) -> dict[str, li
     kept = {fold(name) for name in text}
     marks = {}
     for column in table.columns:
-        if fold(column) in kept or is_id_name(column) or table[column].dtype != "str":
+        if fold(column) in kept or is_id_name(column) or table[column].dtype != TEXT:
             continue
-        filled = pd.Series(table[column].dropna().unique(), dtype="str")
-        first = _bare(filled[:20]).dropna()  # a quick look rules out most columns of words
-        if len(first) and _possible_marks(first):
-            filled = _bare(filled).dropna()
-            has_codes = filled.str.match(r"0\d|\d{16,}$").any()  # as numbers, these would lose digits
-            marks[column] = [] if has_codes else _possible_marks(filled)
+        distinct = _filled(dict.fromkeys(cells_of(table[column])))
+        first = _filled(_bare(distinct[:20]))  # a quick look rules out most columns of words
+        if first and _possible_marks(first):
+            filled = _filled(_bare(distinct))
+            marks[column] = [] if any(map(_CODE.match, filled)) else _possible_marks(filled)
     return marks
 
 
-def _bare(text: pd.Series) -> pd.Series:
-    """Return a column with plain digits and signs, and with words such as ``NaN`` as empty cells."""
-    text = _emptied(text, text.isin(_NO_NUMBER))
-    return text if "".join(text.dropna().tolist()).isascii() else text.str.translate(_TYPOGRAPHY)
+def _filled(cells: Iterable[object]) -> list[str]:
+    return [cell for cell in cells if isinstance(cell, str)]
+
+
+def _bare(cells: list[Any]) -> list[Any]:
+    """Return cells with plain digits and signs, and with words such as ``NaN`` as empty ones."""
+    cells = [None if cell in _NO_NUMBER else cell for cell in cells]
+    if "".join(_filled(cells)).isascii():
+        return cells
+    return [cell.translate(_TYPOGRAPHY) if isinstance(cell, str) else None for cell in cells]
 
 
 def _proven(marks: Iterable[list[str]]) -> set[str]:
@@ -191,8 +201,8 @@ def clear_missing(
         if pd.api.types.is_numeric_dtype(values):
             hit = values.isin(codes)
         elif isinstance(values.dtype, pd.StringDtype):
-            short = {value for value in values.tolist() if isinstance(value, str) and len(value) <= longest}
-            spellings = [value for value in short if value.upper() in words]
+            short = [cell for cell in _filled(set(cells_of(values))) if len(cell) <= longest]
+            spellings = [cell for cell in short if cell.upper() in words]
             if not spellings:
                 continue
             hit = values.isin(spellings)
@@ -206,12 +216,11 @@ def clear_missing(
     return with_columns(table, cleared)
 
 
-def _possible_marks(filled: pd.Series) -> list[str]:
+def _possible_marks(filled: list[str]) -> list[str]:
     """Return the decimal marks under which every value is a number."""
-    return [mark for mark, form in ((".", _POINT), (",", _COMMA)) if filled.str.fullmatch(form).all()]
+    return [mark for mark, form in _FORMS.items() if all(map(form.fullmatch, filled))]
 
 
-def _parse(text: pd.Series, mark: str) -> pd.Series:
-    plain = text.str.replace(_GROUPING[mark], "", regex=True).str.replace(",", ".")
-    whole = not plain.hasnans and plain.str.fullmatch(r"[-+]?\d{1,15}").all()
-    return plain.astype(object).astype(np.int64 if whole else float)
+def _parse(cells: list[Any], mark: str) -> np.ndarray:
+    plain = [cell.translate(_WITH_POINT[mark]) if isinstance(cell, str) else "nan" for cell in cells]
+    return np.array(plain, dtype=object).astype(np.int64 if all(map(_WHOLE.fullmatch, plain)) else float)

@@ -7,10 +7,12 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from .._core import listing
 from ..errors import InputError
+from ..network._api import TEXT
 from . import limits, workbook
 from .columns import fold, looks_numeric
 from .files import File
@@ -211,16 +213,17 @@ def _frame(
             if faults is None:
                 raise InputError(fault)
             faults[at], body[at] = fault, row[: len(header)]
-    table = pd.DataFrame([row + [""] * (len(header) - len(row)) for row in body], columns=header, dtype="str")
-    used = [at for at, column in enumerate(header) if column or (table.iloc[:, at] != "").any()]
-    table = table.iloc[:, used]
-    while table.shape[1] > 1 and _INDEX.fullmatch(table.columns[0]) and table.iloc[:, 0].str.isdigit().all():
-        table = table.iloc[:, 1:]
-    table.columns = [column or f"column {number}" for number, column in enumerate(table.columns, start=1)]
-    if table.columns.has_duplicates:
-        repeated = listing(table.columns[table.columns.duplicated()])
+    padded = [row + [""] * (len(header) - len(row)) for row in body]
+    cells = np.array(padded, dtype=object).reshape(len(body), len(header))
+    used = [at for at, column in enumerate(header) if column or any(cells[:, at])]
+    while len(used) > 1 and _INDEX.fullmatch(header[used[0]]) and all(map(str.isdigit, cells[:, used[0]])):
+        del used[0]
+    columns = pd.Index([header[at] or f"column {number}" for number, at in enumerate(used, start=1)])
+    if columns.has_duplicates:
+        repeated = listing(columns[columns.duplicated()])
         raise InputError(f"{name} has more than one column {repeated}; rename or drop one.")
-    table = table.mask(table == "")
+    cells[cells == ""] = np.nan
+    table = pd.DataFrame(cells[:, used], columns=columns, dtype=TEXT)
     if units:
         table.attrs["units"] = units
     return table

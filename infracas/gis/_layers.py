@@ -117,4 +117,4 @@ def set_aside(layer: pd.DataFrame, reserved: Iterable[str], kind: str, log: Log)
     """Rename the columns whose names mean something else in a network."""
     names = {name: unused(f"{name}_original", layer.columns) for name in reserved if name in layer}
     log.note(kind, "columns", f"Columns with a reserved name are kept as {listing(names.values())}.", names)
-    return layer.rename(columns=names)
+    return layer.rename(columns=names) if names else layer.copy(deep=False)

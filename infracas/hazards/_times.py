@@ -1,5 +1,7 @@
 """The times of a track, as agencies publish them and as spreadsheets write them again."""
 
+import re
+
 import pandas as pd
 
 from .._core import as_id, warn
@@ -94,10 +96,7 @@ def _is_one_storm(times: pd.Series) -> bool:
 
 def _text(given: pd.Series) -> pd.Series:
     """Return cells as text, with those that are numbers written as year-month-day."""
-    text = given.astype(object).map(as_id, na_action="ignore").astype("str")
-    text = text.str.replace(r"\s+", " ", regex=True).str.strip()
-    for form, plainer in _PLAINER.items():
-        text = text.str.replace(form, plainer, regex=True)
+    text = given.astype(object).map(_plainer, na_action="ignore").astype("str")
     serial = text.str.fullmatch(_SERIAL)
     if serial.any():
         days = text[serial].str.replace(",", ".").astype(float)
@@ -111,11 +110,20 @@ def _text(given: pd.Series) -> pd.Series:
     return text
 
 
+def _plainer(cell: object) -> str:
+    text = " ".join(as_id(cell).split())
+    for form, plainer in _PLAINER.items():
+        text = re.sub(form, plainer, text)
+    return text
+
+
 def _readings(text: pd.Series) -> tuple[pd.Series, pd.Series]:
     """Return the times if the day comes before the month, and if it comes after."""
     year_first = text.str.replace(_YEAR_FIRST, r"\1-\2-\3", regex=True).where(text.str.match(_YEAR_FIRST))
     plain = _from_year_first(year_first)
     rest = text[plain.isna()]
+    if not rest.count():
+        return plain, plain
     worded = rest[rest.str.contains(_IN_WORDS)]
     worded = worded.str.replace(_SHORT_YEAR, lambda date: date[1] + _full_year(date[2]), regex=True)
     plain = plain.fillna(_parse(worded, "mixed"))
@@ -135,6 +143,8 @@ def _full_year(digits: str) -> str:
 def _from_year_first(text: pd.Series) -> pd.Series:
     text = text.where(~text.str.match(r"\d{4}-(1[3-9]|[2-9]\d)"))  # or pandas would swap month and day
     times = _parse(text, "ISO8601")
+    if times.count() == text.count():
+        return times
     return times.fillna(_parse(text[times.isna()].dropna(), "mixed"))
 
 

@@ -104,7 +104,7 @@ def storms_in(table: pd.DataFrame, times: pd.Series, *, any_label: bool) -> dict
     keys = pd.DataFrame({"id": ids, "name": _final_names(names.str.upper(), ids)})
     keys["year"] = _seasons(table, times, keys)
     dated = ids.str.contains(r"\d{4}")  # such an id is one storm, whatever else its rows say
-    for column in ("name", "year"):
+    for column in ("name", "year") if dated.any() else ():
         commonest = keys[dated].value_counts(["id", column]).reset_index().drop_duplicates("id")
         keys.loc[dated, column] = ids[dated].map(commonest.set_index("id")[column])
     others = pd.concat([_cells(table, [name]) for name in _OTHER_IDS], axis=1).fillna("").to_numpy()
@@ -136,7 +136,10 @@ def _final_names(names: pd.Series, ids: pd.Series) -> pd.Series:
 
 def _without_typos(cells: pd.Series, groups: list[pd.Series]) -> pd.Series:
     """Replace a value that a group has just once, between two that agree."""
-    before, after = cells.groupby(groups).shift(1), cells.groupby(groups).shift(-1)
+    if cells.nunique() < 2:
+        return cells
+    grouped = cells.groupby(groups)
+    before, after = grouped.shift(1), grouped.shift(-1)
     once = cells.groupby([*groups, cells]).transform("size") == 1
     return cells.mask(once & (before == after), before)
 

@@ -67,11 +67,12 @@ def _copy(request: Request, copy: Path) -> None:
 
 
 def _layer(copy: Path, layer: str, settings: Path) -> gpd.GeoDataFrame:
+    # GDAL clears this many megabytes for its index before it reads anything. What outgrows them goes to disk.
+    megabytes = min(100, 1 + copy.stat().st_size // 50_000)
+    options = {"CONFIG_FILE": str(settings), "MAX_TMPFILE_SIZE": str(megabytes)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # GDAL warns of each broken ring
-        rows = pyogrio.read_dataframe(
-            copy, layer=layer, where=_WANTED, on_invalid="fix", CONFIG_FILE=str(settings)
-        )
+        rows = pyogrio.read_dataframe(copy, layer=layer, where=_WANTED, on_invalid="fix", **options)
     ids = f"{_LAYERS[layer]}/" + rows["osm_id"].astype("str")
     if "osm_way_id" in rows:  # a way that is tagged as an area
         ids = ids.fillna("way/" + rows["osm_way_id"].astype("str"))

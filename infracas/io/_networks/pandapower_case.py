@@ -71,7 +71,7 @@ def unwrapped(value: Any) -> Any:
 
 def column(table: pd.DataFrame, name: str) -> pd.Series:
     """Return a column, which is empty if the table lacks it."""
-    return table.reindex(columns=[name])[name]
+    return table[name] if name in table else pd.Series(float("nan"), table.index, float, name)
 
 
 def amount(table: pd.DataFrame, name: str, default: Any) -> pd.Series:
