@@ -1,6 +1,7 @@
 """Every long call on a real Dask cluster of separate processes on this machine."""
 
 import json
+import multiprocessing
 import os
 import time
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from distributed.utils import get_mp_context
 
 import infracas as ic
 from infracas._core.parallel import parallel_map
@@ -49,13 +51,17 @@ CALLS = {
 @pytest.fixture(scope="module")
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-    with (
+    forks = "forkserver" in multiprocessing.get_all_start_methods()
+    settings = {
         # By default a killed worker that takes over 15 s to restart, as on a busy machine, is given up.
-        dask.config.set({"distributed.deploy.lost-worker-timeout": "10 minutes"}),
-        LocalCluster(n_workers=2, processes=True, **options) as cluster,
-        Client(cluster) as connected,
-    ):
-        yield connected
+        "distributed.deploy.lost-worker-timeout": "10 minutes",
+        "distributed.worker.multiprocessing-method": "forkserver" if forks else "spawn",
+    }
+    with dask.config.set(settings):
+        if forks:  # one process imports the libraries, for the first workers and for their successors
+            get_mp_context().set_forkserver_preload(["distributed", "infracas.scenario"])
+        with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster) as connected:
+            yield connected
 
 
 def assert_identical(ours, theirs):

@@ -67,9 +67,8 @@ class Grid:
                 edge["weight"] = min(exact, edge.get("weight", exact))
         load = dict.fromkeys(graph, 0.0)
         for g in self.generators & set(graph):
-            for d in self.distributors & nx.descendants(graph, g):
-                paths = list(nx.all_shortest_paths(graph, g, d, self.weight and "weight"))
-                for path in paths:
+            for d, paths in nx.single_source_all_shortest_paths(graph, g, self.weight and "weight"):
+                for path in paths if d in self.distributors and d != g else ():
                     for v in path if self.endpoints else path[1:-1]:
                         load[v] += 1 / len(paths)
         return load

@@ -152,12 +152,21 @@ def protect_gap(protect, seed):
     net, rules, hits = small_case(seed, 3 + seed % 4)
     damage = dict(zip(hits, [0.3, 0.7, 1] if seed % 4 == 0 else [1] * len(hits), strict=True))
     if seed % 2:
-        judge, budget, cost = Judge(net, rules, "people"), 3 + seed // 2 % 3, dict(net.nodes["cost"])
+        budget = 3 + seed // 2 % 3
         nodes = protect(net, [], damage=damage, budget=budget, loss="people", rules=rules).nodes
     else:
-        judge, budget, cost = Judge(net, rules), 2 + seed // 4 % 2, None
+        budget = 2 + seed // 4 % 2
         nodes = protect(net, [], budget, damage=damage, rules=rules).nodes
-    return relative_gap(judge.expected_loss(damage, nodes), judge.least_loss(damage, budget, cost))
+    judge, least = _least_fcas_loss(seed, len(hits), tuple(damage.items()), budget)
+    return relative_gap(judge.expected_loss(damage, nodes), least)
+
+
+@cache
+def _least_fcas_loss(seed, hits, damage, budget):
+    net, rules, _ = small_case(seed, hits)
+    loss, cost = ("people", dict(net.nodes["cost"])) if seed % 2 else ("substations", None)
+    judge = Judge(net, rules, loss)
+    return judge, judge.least_loss(dict(damage), budget, cost)
 
 
 @cache
