@@ -39,6 +39,7 @@ def test_crews_take_the_next_repair_when_they_are_free():
 
 @pytest.mark.parametrize("search", [nullcontext, heuristics_only])
 @pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_is_within_5_percent_of_exhaustive_search(seed, search):
     with search():
         assert restore_gap(restore, seed, crews=1 + seed // 7) <= 0.05

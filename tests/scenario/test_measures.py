@@ -64,6 +64,7 @@ USELESS = BY_HAND[2][0], BY_HAND[4][0]  # the plant and its line limit each othe
 
 
 @pytest.mark.parametrize(("measure", "edit"), BY_HAND, ids=lambda value: type(value).__name__)
+@pytest.mark.slow
 def test_a_measure_is_the_network_edited_by_hand(measure, edit):
     net, before = edit(), quake(hours=18).run()
     damage = {"damage": QUAKE.damage(town()), "link_damage": QUAKE.link_damage(net)}

@@ -72,6 +72,7 @@ def test_without_rules_a_scenario_gives_what_the_first_release_gave():
         ("toy", None),
     ],
 )
+@pytest.mark.slow
 def test_a_saved_scenario_gives_exactly_the_same_numbers(network, hazard, tmp_path):
     ids = ic.datasets.load(network).nodes.query("kind == 'transmission'").index
     rules = ic.fcas.Rules(fuel="all", utilization=0.1 + 0.07)

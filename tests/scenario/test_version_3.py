@@ -118,6 +118,7 @@ def test_the_fingerprint_covers_what_the_service_model_reads(table, column, valu
 
 
 @pytest.mark.parametrize("name", ["a.gpkg", "a.xlsx", "a.graphml", "a.zip"])
+@pytest.mark.slow
 def test_the_fingerprint_outlasts_each_format_and_any_order(name, tmp_path):
     for net in (grid(), ic.datasets.load("lakeside-town")):
         ic.io.write_network(net, tmp_path / name)

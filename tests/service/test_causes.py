@@ -113,6 +113,7 @@ def check_causes(seed):
 
 
 @pytest.mark.parametrize("seed", range(25))
+@pytest.mark.slow
 def test_every_link_of_every_chain_is_true(seed):
     check_causes(seed)
 

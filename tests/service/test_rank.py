@@ -53,6 +53,7 @@ def check_rank(seed, uncertain):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_the_ranking_is_exact_where_dependencies_are_certain(seed):
     check_rank(seed, uncertain=0)
 
