@@ -24,7 +24,7 @@ test: .venv/.dev-installed
 
 quick: .venv/.dev-installed
 	$(RUN) infracas warm
-	$(PYTEST) -m "not slow" --ignore tests/browser tests $(ARGS)
+	$(PYTEST) -p no:nbval -m "not slow" --ignore tests/browser tests $(ARGS)
 
 lint: .venv/.dev-installed
 	$(RUN) ruff check .
