@@ -11,9 +11,9 @@ import pandas as pd
 from .. import io
 from .._core import integer
 from ..errors import InputError
-from ..io._api import destination
-from ..scenario import Outcome, load, write_briefing
-from ..scenario._api import Answers, AreaView, as_it_stands, tables, target, words
+from ..io._api import destination, write_file
+from ..scenario import Outcome, load
+from ..scenario._api import Answers, AreaView, as_it_stands, compose, tables, target, words
 from ..typing import Executor, Progress
 
 _CONNECT_SECONDS = 10
@@ -57,8 +57,9 @@ def run(
             print(_as_text(tables.comparison(before, outcome, ("Before", "After"))))
         if nodes:
             io.export({"nodes": outcome.nodes}, nodes, net=outcome.scenario.net)
+        answers = Answers(executor)
         if areas or by_area:
-            view = Answers(executor).by_area(outcome, layer, _meter("Summing up by area"))
+            view = answers.by_area(outcome, layer, _meter("Summing up by area"))
             if view is None:
                 raise InputError("The network lies in no US county. Name a file of polygons with --areas.")
             if not as_json:
@@ -66,10 +67,8 @@ def run(
             if by_area:
                 io.export({"by area": view.named_table()}, by_area)
         if briefing:
-            meter = _meter("Planning")
-            write_briefing(
-                outcome, briefing, k=protect, other=other, areas=layer, progress=meter, executor=executor
-            )
+            page = compose(outcome, answers, protect, None, other, _meter("Planning"), layer)
+            write_file(page.encode(), target(briefing, ".html"))
     for path in filter(None, (nodes, by_area, briefing)):
         print(f"Wrote {path}", file=sys.stderr)
 
