@@ -5,7 +5,7 @@ and inflow, less its demand and outflow. So any link or vertex can be taken out 
 the vertices that this leaves with a deficit need work. A system's demand is scaled to about 1.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -103,10 +103,10 @@ def fill(graph: FlowGraph, flow: Flow, search: Search, root: int, short: int) ->
             vertex = tip = queue[np.uint64(done)]
             done += 1
             while searches <= _GUIDED and graph.feeder[tip] >= 0 and not changed:
-                arc = np.uint64(graph.feeder[tip])
-                if not _extend(graph, flow, search, tip, arc, count):
+                feeder = np.uint64(graph.feeder[tip])
+                if not _extend(graph, flow, search, tip, feeder, count):
                     break
-                tip, count = other[arc], count + 1
+                tip, count = other[feeder], count + 1
                 changed = excess[tip] > TINY and _send(graph, flow, search, tip, root)
             for arc in range(np.uint64(start[vertex]), np.uint64(start[vertex + np.uint32(1)])):
                 if not changed and _extend(graph, flow, search, vertex, arc, count):
@@ -121,7 +121,7 @@ def fill(graph: FlowGraph, flow: Flow, search: Search, root: int, short: int) ->
 
 
 @inlined
-def _extend(graph: FlowGraph, flow: Flow, search: Search, vertex: int, arc: np.uint64, place: int) -> bool:
+def _extend(graph: FlowGraph, flow: Flow, search: Search, vertex: int, arc: Any, place: int) -> bool:
     """Put an arc's sender at this place in the queue, if it is new to the search and can send."""
     sender, seen = graph.other[arc], search.seen
     if seen[sender] == seen[vertex] or flow.room[arc] <= TINY or search.label[sender] != search.label[vertex]:

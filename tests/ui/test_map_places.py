@@ -76,7 +76,7 @@ def test_a_search_takes_part_of_a_name_an_id_or_a_town(germany):
 
 def test_enter_picks_only_what_a_click_could(germany):
     chart, picked = NetworkMap(), []
-    chart.on_click = picked.append
+    chart.on_click(picked.append)
     chart.paint(germany)
     whole = chart._map.zoom
     for message in ({"text": "C-LEI"}, {"text": "Leipzig", "pick": 0}, {"text": "nowhere", "pick": 0}):
