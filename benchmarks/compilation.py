@@ -15,10 +15,16 @@ def rows() -> Iterator[Row]:
         for job in ("`infracas warm` with an empty cache", "the same again, in a new process"):
             start = time.perf_counter()
             command = [sys.executable, "-m", "infracas", "warm"]
-            subprocess.run(
-                command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True, capture_output=True
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+            with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+                done = {line.split()[1]: time.perf_counter() - start for line in process.stdout or ()}
+            if process.returncode:
+                raise SystemExit("`infracas warm` failed.")
+            yield Row(
+                job,
+                duration(time.perf_counter() - start),
+                f"the first page's model: {duration(done['fcas'])}",
             )
-            yield Row(job, duration(time.perf_counter() - start))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Waiting times in a real browser, by the clock, each the median of several.
 
 An answer runs from just before the input until the map's new picture is in a screenshot, so it includes
-the browser driver's own delay.
+the browser driver's own delay. ``python -m benchmarks.screen 02 09`` takes only those pages.
 """
 
 import shutil
@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -23,24 +23,49 @@ from tests.browser import harness, screen
 from tests.reference.synthetic import power_and_gas
 
 from ._harness import Row, duration, report
+from ._link import BITS_A_SECOND, ROUND_TRIP, slow_link
 
 SPARE_KERNEL_SECONDS = 7  # a reader stays on a page at least this long, and meanwhile the next kernel starts
 USABLE = ".ic-dashboard.ic-ready:has(.ic-figures b, .ic-bars b, .ic-table td, .ic-headline)"
+SIMULATE = "02_simulate_fcas"
+LINK = f"{BITS_A_SECOND / 1e6:g} Mbit/s and {ROUND_TRIP * 1000:g} ms"
 
 
-def rows() -> Iterator[Row]:
+def rows(names: Sequence[str] = tuple(PAGES)) -> Iterator[Row]:
     subprocess.run([sys.executable, "-m", "infracas", "warm"], check=True, capture_output=True)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         browser = harness.launch(playwright, shutil.which("chromium"))
         button = one_button(browser, Path(folder))
-        with harness.infracas(folder, "app") as server:
-            for name in PAGES:
-                wait = first_load(browser, server, f"/voila/render/{name}.ipynb", USABLE)
-                beside = f"one button in plain Voila: {duration(button)}"
+        beside = f"one button in plain Voila: {duration(button)}"
+        with harness.infracas(folder, "app") as server, slow_link(server.port) as remote:
+            for name in names:
+                wait = first_load(browser, server.url, page_path(name), USABLE)
                 yield Row(
                     f"first result of `{name}`", duration(wait), beside, f"{wait / button:.2f} times as long"
                 )
-            yield from answers(browser, server)
+                yield from over_the_link(browser, remote, name)
+            yield from answers(browser, server, names)
+
+
+def page_path(name: str) -> str:
+    return f"/voila/render/{name}.ipynb"
+
+
+def over_the_link(browser: Browser, url: str, name: str) -> Iterator[Row]:
+    """Open a page with an empty cache, and then the next in the menu. In Simulate, click too."""
+    following = [*PAGES, *PAGES][list(PAGES).index(name) + 1]
+    with harness.new_visitor(browser) as visitor:
+        page = visitor.new_page()
+        for title, opened in ((f"`{name}`", name), (f"then `{following}`", following)):
+            time.sleep(SPARE_KERNEL_SECONDS)
+            wait, sizes = load(page, url + page_path(opened), USABLE), harness.fetched(page)
+            fetched = f"{sum(sizes) / 1e6:.2f} MB over HTTP in {len(sizes)} requests"
+            yield Row(f"{LINK}: {title}", duration(wait), fetched)
+            if opened == name == SIMULATE:
+                time.sleep(SPARE_KERNEL_SECONDS)
+                wait_for_a_click = click(screen.idle(page), ic.datasets.load("new-york"))
+                yield Row(f"{LINK}: a click to painted pixels, `new-york`", wait_for_a_click)
+        page.goto("about:blank")
 
 
 def one_button(browser: Browser, folder: Path) -> float:
@@ -51,25 +76,41 @@ def one_button(browser: Browser, folder: Path) -> float:
     )
     command = [sys.executable, "-m", "voila", "button.ipynb", "--Voila.ip=127.0.0.1"]
     with harness.Server(folder, command) as server:
-        return first_load(browser, server, "/", ".jupyter-button")
+        return first_load(browser, server.url, "/", ".jupyter-button")
 
 
-def first_load(browser: Browser, server: harness.Server, path: str, selector: str) -> float:
+def first_load(browser: Browser, url: str, path: str, selector: str) -> float:
     """Each load starts with an empty browser cache."""
     waits = []
     for _ in range(3):
         time.sleep(SPARE_KERNEL_SECONDS)
         with browser.new_context(viewport=harness.VIEWPORT) as context:
-            context.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
-            page, start = context.new_page(), time.perf_counter()
-            page.goto(server.url + path, wait_until="commit")
-            page.wait_for_function("selector => document.querySelector(selector)", arg=selector, polling=50)
-            waits.append(time.perf_counter() - start)
+            page = context.new_page()
+            waits.append(load(page, url + path, selector))
             page.goto("about:blank")
     return statistics.median(waits)
 
 
-def answers(browser: Browser, server: harness.Server) -> Iterator[Row]:
+def load(page: Page, address: str, selector: str) -> float:
+    start = time.perf_counter()
+    page.goto(address, wait_until="commit")
+    page.wait_for_function("selector => document.querySelector(selector)", arg=selector, polling=50)
+    return time.perf_counter() - start
+
+
+def answers(browser: Browser, server: harness.Server, names: Sequence[str]) -> Iterator[Row]:
+    with harness.new_visitor(browser) as visitor, harness.watched_page(visitor, server) as page:
+        if SIMULATE in names:
+            yield from answers_of_simulate(page, server)
+        if "04_tolerance_sweeps" in names:
+            visit(page, server, "04_tolerance_sweeps")
+            yield Row("the α slider to painted pixels, `germany`", nudge(page, "α"))
+        if "09_what_if" in names:
+            visit(page, server, "09_what_if")
+            yield Row("a change of the wind to What if's first answer, `new-york`", first_estimate(page))
+
+
+def answers_of_simulate(page: Page, server: harness.Server) -> Iterator[Row]:
     large = power_and_gas("FL", scale=10)
     (server.home / "networks").mkdir(parents=True)
     large.save(server.home / "networks" / "large.gpkg")
@@ -77,26 +118,22 @@ def answers(browser: Browser, server: harness.Server) -> Iterator[Row]:
         "`new-york`": (ic.datasets.load("new-york"), None),
         f"{len(large.nodes) + len(large.links):,} features": (large, "Saved: large"),
     }
-    with harness.new_visitor(browser) as visitor, harness.watched_page(visitor, server) as page:
-        visit(page, server, "02_simulate_fcas")
-        for title, (net, option) in networks.items():
-            if option:
-                with screen.repainted(page):
-                    screen.choose(page, "Network", option)
-            nodes = net.nodes.query("kind == 'transmission'").nlargest(700, "y").index[::100]
-            clicks = [partial(page.mouse.click, *screen.position(page, net, node)) for node in nodes]
-            yield Row(f"a click to painted pixels, {title}", answer(page, clicks))
-            yield Row(
-                f"the load slider to painted pixels, {title}", nudge(page, "Load as a share of capacity")
-            )
-        visit(page, server, "04_tolerance_sweeps")
-        yield Row("the α slider to painted pixels, `germany`", nudge(page, "α"))
-        visit(page, server, "09_what_if")
-        yield Row("a change of the wind to What if's first answer, `new-york`", first_estimate(page))
+    visit(page, server, SIMULATE)
+    for title, (net, option) in networks.items():
+        if option:
+            with screen.repainted(page):
+                screen.choose(page, "Network", option)
+        yield Row(f"a click to painted pixels, {title}", click(page, net))
+        yield Row(f"the load slider to painted pixels, {title}", nudge(page, "Load as a share of capacity"))
+
+
+def click(page: Page, net: ic.Network) -> str:
+    nodes = net.nodes.query("kind == 'transmission'").nlargest(700, "y").index[::100]
+    return answer(page, [partial(page.mouse.click, *screen.position(page, net, node)) for node in nodes])
 
 
 def visit(page: Page, server: harness.Server, name: str) -> None:
-    page.goto(f"{server.url}/voila/render/{name}.ipynb")
+    page.goto(server.url + page_path(name))
     screen.idle(harness.wait_ready(page))
     time.sleep(SPARE_KERNEL_SECONDS)
 
@@ -142,4 +179,4 @@ def answer(page: Page, actions: Iterable[Callable[[], object]]) -> str:
 
 
 if __name__ == "__main__":
-    report(rows())
+    report(rows([name for name in PAGES if name.startswith(tuple(sys.argv[1:]) or "")]))

@@ -1,17 +1,21 @@
 import asyncio
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import threading
+from ast import literal_eval
 from datetime import timedelta
 from pathlib import Path
 
+import psutil
 import pytest
 
 import infracas
 from infracas import _workspace
-from infracas.cli import _managers, _notebooks, _ports, _warm, main
+from infracas.cli import _forking, _managers, _notebooks, _ports, _warm, main
 from tests.test_floors import FLOOR, FLOORS
 
 
@@ -87,6 +91,7 @@ def test_copies_follow_a_new_release_unless_they_were_edited(tmp_path):
 def test_only_abandoned_dashboards_are_culled(cull_connected, tmp_path, monkeypatch):
     monkeypatch.setattr(_managers, "_REFILL_DELAY", 0)
     monkeypatch.setattr(_managers, "_PRELOAD", "--IPKernelApp.exec_lines=pass")  # the browser tests load it
+    monkeypatch.setattr(_forking, "CAN_FORK", False)  # as on macOS and Windows
 
     async def survivors():
         manager = _managers.SpareKernelManager(
@@ -115,6 +120,79 @@ def test_only_abandoned_dashboards_are_culled(cull_connected, tmp_path, monkeypa
             await manager.shutdown_all(now=True)
 
     assert asyncio.run(asyncio.wait_for(survivors(), 180)) == {"notebook", "open", "spare"}
+
+
+LOOK_AROUND = """
+import ipywidgets, numpy, os, random, infracas as ic
+net = ic.datasets.load("toy")
+facts = dict(pid=os.getpid(), parent=os.getppid(), url=os.environ["VOILA_REQUEST_URL"], folder=os.getcwd(),
+             draws=(random.random(), numpy.random.random()),
+             widgets=len(ipywidgets.widgets.widget._instances),
+             traces=[hasattr(ic, "visited"), "VISITED" in os.environ])
+ic.visited, os.environ["VISITED"], _ = True, "1", ipywidgets.Button()
+"""
+
+
+def visits(folder, count, between=lambda facts: None):
+    """Return what the kernels of so many visitors see, one after the other."""
+
+    async def visit(manager, number):
+        environment = os.environ | {"VOILA_REQUEST_URL": f"/?visitor={number}", "VOILA_PREHEAT": "False"}
+        kernel_id = await manager.start_kernel(env=environment, path="")
+        client = manager.get_kernel(kernel_id).client()
+        client.start_channels()
+        reply = await client.execute(LOOK_AROUND, user_expressions={"facts": "facts"}, reply=True)
+        client.stop_channels()
+        await manager.shutdown_kernel(kernel_id, now=True)
+        return literal_eval(reply["content"]["user_expressions"]["facts"]["data"]["text/plain"])
+
+    async def serve():
+        manager = _managers.SpareKernelManager(
+            kernel_spec_manager=_managers.ThisPython(), connection_dir=str(folder), root_dir=str(folder)
+        )
+        manager.prepare_spare()
+        await asyncio.sleep(0)
+        try:
+            seen = []
+            for number in range(count):
+                seen.append(await visit(manager, number))
+                between(seen)
+            return seen
+        finally:
+            await manager.shutdown_all(now=True)
+
+    return asyncio.run(asyncio.wait_for(serve(), 180))
+
+
+@pytest.mark.skipif(not _forking.CAN_FORK, reason="kernels are forked only on Linux")
+@pytest.mark.slow
+def test_forked_kernels_share_nothing_of_their_visitors_and_outlast_a_broken_origin(tmp_path, monkeypatch):
+    def break_the_origin_after_two(seen):
+        if len(seen) == 2:
+            monkeypatch.setattr(_forking, "_COMMAND", [sys.executable, "-c", "pass"])
+            os.kill(seen[0]["parent"], signal.SIGKILL)
+
+    monkeypatch.setattr(_managers, "_REFILL_DELAY", 1000)
+    spare, fork, plain = seen = visits(tmp_path, 3, break_the_origin_after_two)
+    assert spare["parent"] == fork["parent"] != plain["parent"] == os.getpid()
+    assert len({draw for facts in seen for draw in facts["draws"]}) == 6
+    for number, facts in enumerate(seen):
+        assert (facts["url"], facts["folder"]) == (f"/?visitor={number}", str(tmp_path))
+        assert (facts["widgets"], facts["traces"]) == (0, [False, False])
+        assert not psutil.pid_exists(facts["pid"])
+
+
+@pytest.mark.slow
+def test_preloading_takes_models_from_the_cache_and_compiles_none(tmp_path):
+    code = """
+import infracas.cli._preload
+from infracas._kernels import fcas
+print(any(getattr(loop, "signatures", None) for loop in vars(fcas).values()))
+"""
+    _warm.run_job("fcas")
+    for cache, loaded in (({}, "True"), ({"NUMBA_CACHE_DIR": str(tmp_path)}, "False")):
+        printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | cache, text=True)
+        assert printed.strip() == loaded
 
 
 def test_voila_chooses_the_kind_of_event_loop_before_one_is_made(monkeypatch):
@@ -153,6 +231,46 @@ def test_the_workspace_keeps_out_of_the_source_code(package, tmp_path, monkeypat
 def test_every_model_is_warmed():
     models = {*FLOORS[FLOOR["fcas"]], *FLOORS[FLOOR["planning"]]}
     assert models == set(_warm.JOBS)
+
+
+def test_models_compile_side_by_side_and_after_those_that_they_build_on(tmp_path, monkeypatch):
+    events, first_two = [], threading.Barrier(2, timeout=60)
+
+    def job(name):
+        events.append(f"start {name}")
+        if name in ("fcas", "service"):
+            first_two.wait()
+        events.append(f"end {name}")
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("infracas._core.cpu_count", lambda: 8)
+    monkeypatch.setattr(_warm, "_run_job_apart", job)
+    _warm.run()
+    assert _warm.is_warm()
+    assert sorted(events) == sorted(f"{event} {name}" for name in _warm.JOBS for event in ("start", "end"))
+    for name, earlier in _warm._BUILDS_ON.items():
+        assert all(events.index(f"end {other}") < events.index(f"start {name}") for other in earlier)
+
+
+def test_a_model_that_does_not_compile_leaves_the_cache_cold(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("infracas._core.cpu_count", lambda: 2)
+    monkeypatch.setattr(_warm, "JOBS", dict.fromkeys(["one", "other"]))
+    monkeypatch.setattr(sys, "executable", shutil.which("false") or pytest.skip("needs `false`"))
+    with pytest.raises(RuntimeError, match="one could not be compiled"):
+        _warm.run()
+    assert not _warm.is_warm()
+
+
+@pytest.mark.parametrize("then", ["print('Compiled fcas in 1 s', flush=True); time.sleep(600)", "exit(1)"])
+def test_the_first_page_waits_only_for_its_model_and_no_compiler_is_left(then, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.delenv("INFRACAS_WARM", raising=False)
+    monkeypatch.setattr(_warm, "_COMMAND", [sys.executable, "-c", f"import time; {then}"])
+    before = set(psutil.Process().children())
+    with _warm.in_background() as compiled:
+        assert compiled.wait(60)
+    assert set(psutil.Process().children()) <= before
 
 
 @pytest.mark.slow

@@ -8,6 +8,7 @@ import json
 import os
 import signal
 import sys
+import threading
 from importlib import import_module
 from typing import Any
 
@@ -50,5 +51,7 @@ if __name__ == "__main__":
     import_module("infracas.cli._preload")
     # pandas has taken this process for a terminal, in which it shows only the columns that fit.
     import_module("pandas").set_option("display.max_columns", 20)
+    if threading.active_count() > 1:
+        sys.exit("Loading has left a thread running, which a fork would lose. Kernels start without forking.")
     if request := wait_for_fork():
         become_kernel(**request)

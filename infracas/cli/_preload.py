@@ -1,31 +1,43 @@
 """Imported ahead of the visitor: the slow part of starting any dashboard. It makes no widget."""
 
 import gc
+from contextlib import suppress
 from importlib import import_module
 
-import numba
+from numba.core import event
 
 import infracas as ic
 
 from .._core import town_table, world_outlines
+from ..errors import Cancelled
 from . import _warm
 
+
+class _OnlyFromTheCache(event.Listener):
+    """Stops a job where it would compile, since no page may wait for another page's model."""
+
+    def on_start(self, _: event.Event) -> None:
+        raise Cancelled
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+def _load() -> None:
+    for name in ic.ui.__all__:
+        getattr(ic.ui, name)
+    for library in ("ipykernel.debugger", "IPython.core.completerlib", "scipy.spatial"):
+        import_module(library)
+    for name in ic.datasets.names():
+        ic.datasets.load(name)
+    town_table()
+    world_outlines()
+    for name in _warm.JOBS:
+        with suppress(Cancelled), event.install_listener("numba:compile", _OnlyFromTheCache()):
+            _warm.run_job(name)
+
+
 gc.disable()  # imports make many objects and next to no garbage
-for _name in ic.ui.__all__:
-    getattr(ic.ui, _name)
-for _library in ("ipykernel.debugger", "IPython.core.completerlib", "scipy.spatial"):
-    import_module(_library)
-
-for _name in ic.datasets.names():
-    ic.datasets.load(_name)
-town_table()
-world_outlines()
-
-if _warm.is_warm():
-    for _name in _warm.JOBS:
-        _warm.run_job(_name)
-else:  # the first compiled call of a process sets up numba's compiler, even when its code is cached
-    numba.njit(lambda: 0)()
-gc.collect()
+_load()
 gc.freeze()
 gc.enable()

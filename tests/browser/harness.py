@@ -66,8 +66,12 @@ class Server:
 
     def origins(self):
         """The process that the dashboards' kernels are forked from, if there is one."""
-        children = psutil.Process(self.process.pid).children()
-        return [child for child in children if "infracas.cli._origin" in child.cmdline()]
+        origins = []
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                if "infracas.cli._origin" in child.cmdline():
+                    origins.append(child)
+        return origins
 
     def kernels(self):
         origins = self.origins()
@@ -162,14 +166,23 @@ def wait_ready(page):
 
 
 def assert_fit_to_share(page, server):
-    """A dashboard that has just opened shows no lesson, and one visitor's kernels fit Binder's memory."""
+    """A dashboard that has just opened shows no lesson, fits a slow link, and fits Binder's memory."""
     page.locator(SETTLED).wait_for(timeout=LOAD_SECONDS * 1000)
     assert "infracas" in page.title()
     assert page.locator(".jp-CodeCell").count() == 1
+    sizes = fetched(page)
+    assert sum(sizes) < 3e6 and len(sizes) < 30, sizes
     wait_until(lambda: len(server.kernels()) <= 2, "all but two kernels to end")
     memory = [_own_memory(process) for process in (*server.kernels(), *server.origins())]
     assert max(memory) < 300e6
     assert sum(memory) < 2 * 300e6
+
+
+def fetched(page):
+    """Return the bytes that each request of the page took, but for the cache's and the kernel's answers."""
+    return page.evaluate("""performance.getEntries()
+        .filter(entry => entry.transferSize > 0 && !entry.name.includes("/api/kernels/"))
+        .map(entry => entry.transferSize)""")
 
 
 def _own_memory(process):

@@ -17,6 +17,9 @@ TOKEN = {"JUPYTER_TOKEN": "for-this-test"}
 LOGIN = f"?token={TOKEN['JUPYTER_TOKEN']}"
 # ``jupyter lab``, without the two seconds of an import that ``infracas.cli`` explains.
 JUPYTER_LAB = "import sys; sys.modules['rfc3987_syntax'] = None; from jupyterlab.labapp import main; main()"
+FROM_THE_CACHE = """performance.getEntriesByType("resource")
+    .filter(entry => /scripts.(voila|widgets)|remoteEntry/.test(entry.name))
+    .every(entry => entry.transferSize === 0)"""
 ROWS = """
 import pandas
 from infracas.ui._kit import Note, Table
@@ -90,4 +93,5 @@ def test_binder_s_settings_serve_dashboards_that_fit_its_memory(new_page, tmp_pa
         for notebook in sorted(notebooks.glob(f"{chosen}.ipynb")):
             page.goto(f"{server.url}/user/visitor/voila/render/notebooks/{notebook.name}{LOGIN}")
             harness.assert_fit_to_share(harness.wait_ready(page), server)
+        assert page.evaluate(FROM_THE_CACHE)
         page.goto("about:blank")

@@ -48,6 +48,7 @@ def check_following_a_link_ends_the_kernel_left_behind(page, facts):
     page.click("text=Next")
     expect(page).to_have_title("Next · infracas")
     assert json.loads(harness.wait_ready(page).inner_text("#facts"))["query"] == "network=toy"
+    assert len(harness.fetched(page)) == 1  # all else is in the cache
     harness.wait_until(lambda: not psutil.pid_exists(facts["pid"]), "the first kernel to end")
 
 
@@ -92,6 +93,30 @@ def test_stopping_a_shared_demo_leaves_no_kernel(how, new_page, tmp_path):
     assert not any(kernel.is_running() for kernel in kernels)
     assert "Traceback" not in server.log
     assert not server.home.exists()
+
+
+MATHS = """
+import ipywidgets as w
+from bokeh.plotting import figure
+from infracas.ui._charts import LivePlot, load_bokeh
+
+plot, inner, formula, ask = figure(height=200), w.Output(), w.HTMLMath("none"), w.Button(description="Ask")
+plot.line([0, 1], [0, 1])
+ask.on_click(lambda _: setattr(formula, "value", "$x^2$"))
+with inner:
+    load_bokeh()
+    display(LivePlot(plot))
+w.VBox([formula, ask, inner]).add_class("ic-dashboard").add_class("ic-ready")
+"""
+
+
+def test_mathjax_and_bokeh_come_when_something_needs_them(new_page, server):
+    page = trial.open_cell(new_page(server), server, MATHS)
+    expect(page.locator(".ic-chart canvas").first).to_be_visible()
+    assert not page.locator("#MJX-CHTML-styles").count()
+    page.get_by_role("button", name="Ask").click()
+    expect(page.locator("mjx-container")).to_be_visible()
+    assert page.locator("#MJX-CHTML-styles").count()
 
 
 # The first result is ready just as the browser asks for the widgets, and showing it makes a new one.
