@@ -59,7 +59,7 @@ def over_the_link(browser: Browser, url: str, name: str) -> Iterator[Row]:
         for title, opened in ((f"`{name}`", name), (f"then `{following}`", following)):
             time.sleep(SPARE_KERNEL_SECONDS)
             wait, sizes = load(page, url + page_path(opened), USABLE), harness.fetched(page)
-            fetched = f"{sum(sizes) / 1e6:.2f} MB over HTTP in {len(sizes)} requests"
+            fetched = f"over HTTP: {sum(sizes) / 1e3:,.0f} kB, requests: {len(sizes)}"
             yield Row(f"{LINK}: {title}", duration(wait), fetched)
             if opened == name == SIMULATE:
                 time.sleep(SPARE_KERNEL_SECONDS)

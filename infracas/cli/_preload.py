@@ -24,7 +24,7 @@ class _OnlyFromTheCache(event.Listener):
 
 
 def _load() -> None:
-    for name in ic.ui.__all__:
+    for name in dir(ic.ui):
         getattr(ic.ui, name)
     for library in ("ipykernel.debugger", "IPython.core.completerlib", "scipy.spatial"):
         import_module(library)
@@ -38,6 +38,8 @@ def _load() -> None:
 
 
 gc.disable()  # imports make many objects and next to no garbage
-_load()
-gc.freeze()
-gc.enable()
+try:
+    _load()
+    gc.freeze()
+finally:
+    gc.enable()
