@@ -45,6 +45,7 @@ jobs:
       - run: python -m pip install uv
       - run: python -m uv pip install --system ${{ matrix.versions }} --editable ".[test]"
       - run: python -m playwright install --with-deps chromium
+      - run: npm install --no-save --prefix build axe-core@4.14.1
       # These two are `make test`, spelt out because Windows has no make.
       - run: python -m infracas warm
       - run: python -m pytest --numprocesses logical --dist loadgroup --no-loadscope-reorder --nbval-lax --nbval-current-env tests notebooks

@@ -69,7 +69,7 @@ class TableDownloads(widgets.HBox):
     def __init__(self, results: Callable[[], tuple[Mapping[str, pd.DataFrame], Network | None]]) -> None:
         self._results = results
         self.table = choice("", {}, hint="The result to download")
-        self.table.layout.width, self.table.layout.flex = "160px", "none"
+        self.table.layout.width, self.table.layout.flex = "160px", "0 1 auto"
         self.csv = Download("CSV", partial(self._make, ".csv"), hint="Download for a spreadsheet")
         self.gpkg = Download("GeoPackage", partial(self._make, ".gpkg"), hint="Download for a GIS")
         super().__init__([Note("Download"), self.table, self.csv, self.gpkg])
