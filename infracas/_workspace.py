@@ -1,8 +1,10 @@
-"""The user's own folder: saved networks and editable notebooks."""
+"""The user's own folder: saved networks, editable notebooks, and views too large for an address."""
 
+import hashlib
 import os
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import InputError
@@ -16,6 +18,12 @@ SOCKET_LIMIT = 5 * UPLOAD_LIMIT
 A larger one is dropped without a word, so this is far above ``UPLOAD_LIMIT``: an upload that is
 too large must arrive to be refused by name.
 """
+
+VIEW_LIMIT = 2**20
+"""The most bytes of one part of a page's state."""
+
+MOST_VIEWS = 200
+"""How many such parts the workspace keeps. Those used longest ago make room."""
 
 READ_ONLY_VARIABLE = "INFRACAS_READ_ONLY"
 BOKEH_VARIABLE = "INFRACAS_BOKEH"  # the address of BokehJS, which our servers give to a dashboard's kernel
@@ -71,6 +79,42 @@ def network_path(name: str) -> Path:
             "Set INFRACAS_HOME to a folder you may write to."
         ) from error
     return folder / f"{stem}.gpkg"
+
+
+def keep_view(text: str) -> str | None:
+    """Store a part of a page's state and return its key, or ``None`` if it cannot be stored."""
+    content = text.encode()
+    if read_only() or len(content) > VIEW_LIMIT:
+        return None
+    key, folder = _view_key(content), home() / "views"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = folder / f"{key}-{os.getpid()}.view"
+        draft.write_bytes(content)
+        kept = draft.replace(folder / f"{key}.view")
+    except OSError:
+        return None
+    with suppress(OSError):  # another page may be making room too
+        others = sorted(set(folder.glob("*.view")) - {kept}, key=os.path.getmtime, reverse=True)
+        for file in others[MOST_VIEWS - 1 :]:
+            file.unlink()
+    return key
+
+
+def kept_view(key: str) -> str:
+    """Return what ``keep_view`` stored under a key, which may be any text."""
+    if re.fullmatch("[0-9a-f]{24}", key):
+        with suppress(OSError), (home() / "views" / f"{key}.view").open("rb") as file:
+            if _view_key(content := file.read(VIEW_LIMIT)) == key:
+                return content.decode()
+    raise InputError(
+        "It was too large for a link, so it was kept in a workspace, and this one does not have it. "
+        "Ask for it as a file."
+    )
+
+
+def _view_key(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:24]
 
 
 def is_plain_text(text: str) -> bool:

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, wraps
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import ipywidgets as widgets
 import pandas as pd
@@ -17,6 +17,7 @@ from ...network import Network
 from ...typing import Progress
 from .._registry import PAGES
 from . import layout
+from .address import Address
 from .controls import button, set_class, set_visible
 from .downloads import Download, File, TableDownloads
 from .inputs import SCREEN, Input, quietly, watch
@@ -40,6 +41,8 @@ class Dashboard:
     A subclass makes its widgets, calls ``_watch`` for its controls and ``_compose`` to lay them out,
     and computes through ``_run``. The screen changes only when work succeeds: on an error or Cancel
     the watched controls go back to the values that the screen shows.
+
+    Under Voila each public control is kept in the address, and ``_remember`` adds other state.
     """
 
     def __init__(self, notebook: str) -> None:
@@ -58,6 +61,9 @@ class Dashboard:
         self._runner = Runner(self._set_busy, self._report)
         self._message = Note(style="ic-message")
         self._banner = widgets.HBox([self._message, button("Dismiss", self._dismiss)]).add_class("ic-error")
+        self._address = Address(self._runner, self._announce)
+        if self._address.bar is not None:
+            self._banner.children += (self._address.bar,)
         self._actions = widgets.HBox().add_class("ic-actions")
         self._downloads = TableDownloads(self._results_on_screen)
         set_visible(self._banner, False)
@@ -98,14 +104,70 @@ class Dashboard:
         ]
         self._connect(*(part for part in _descendants(self.widget) if isinstance(part, Download)))
         self._keep()
-        self._guard(start)()
+        self._open_on_address(self._guard(start))
         self._missed_updates = not self._runner.wait(_FIRST_RESULT_SECONDS, "main")
         for picker in (part for part in _descendants(self.widget) if isinstance(part, Picker)):
             picker.on_focus = partial(self._check_networks, picker)
             picker.on_focus()
 
+    def _open_on_address(self, start: Callable[[], object]) -> None:
+        names = {
+            part: name
+            for name, part in vars(self).items()
+            if isinstance(part, Input) and not name.startswith("_")
+        }
+        first = {control: control.value for control in (*self._kept, *names)}
+        if isinstance(own := getattr(self, "_net", None), Network):
+            self._address.fixed_network = own.name
+
+        def reset() -> None:
+            with quietly():
+                for control, value in first.items():
+                    _put_back(control, value)
+            self._keep()
+
+        with SCREEN:
+            self._address.open({names[part]: part for part in first if part in names}, start, reset)
+            self._update_address()
+
+    def _remember(
+        self,
+        name: str,
+        write: Callable[[], object],
+        read: Callable[[Any], object],
+        *,
+        instead_of: Sequence[Input] = (),
+    ) -> None:
+        """Keep state that is more than a control in the address. Call it before ``_compose``.
+
+        ``write()`` returns a JSON value, or ``None`` for the default. It is called after every action and
+        result, so it must be quick, and it may be called before the first result.
+
+        ``read(value)`` takes untrusted JSON, and raises ``InputError`` if it is not valid. It is called after
+        the page's ``start`` and the controls, before any work has run. If it or the first result fails,
+        ``start`` is called again and must forget what was read.
+
+        The public controls in ``instead_of`` follow from this state, so the address leaves them out. State
+        named ``failed`` is a list of node ids, which comes from other pages and goes on to them.
+        """
+        self._address.add_state(name, write, read, instead_of)
+
+    def _unsaved(self, unsaved: bool) -> None:
+        """Say whether leaving the page would lose work. If so, the browser asks first."""
+        self._address.warn(unsaved)
+
+    def _update_address(self, *, shown: bool = False) -> None:
+        """Bring the address up to date, unless the screen is about to change."""
+        if shown or not self._changing():
+            try:
+                self._address.follow()
+            except Exception as error:
+                self._report(error)
+
     def _check_networks(self, picker: Picker) -> None:
-        """Grey out the saved networks that do not suit, once the page and its result are on screen."""
+        """List the saved networks, and grey out those that do not suit once the page is on screen."""
+        with quietly():
+            picker.rescan()
 
         def work(progress: Progress) -> None:
             self._await_page()
@@ -120,7 +182,11 @@ class Dashboard:
         """Call ``then`` when the user changes the ``value`` of any of these."""
         for control in controls:
             self._kept[control] = control.value
-            watch(control, self._guard(then))
+            watch(control, self._guard(partial(self._control_changed, control, then)))
+
+    def _control_changed(self, control: Input, then: Callable[[], object]) -> None:
+        with self._address.changing(control):
+            then()
 
     def _guard(self, action: Callable[..., object]) -> Callable[..., None]:
         """Wrap a callback so that it runs alone and its errors reach the page."""
@@ -134,6 +200,7 @@ class Dashboard:
                 except Exception as error:
                     self._fail(error)
                 self._downloads.refresh()
+                self._update_address()
 
         return guarded
 
@@ -157,11 +224,12 @@ class Dashboard:
 
         def done(result: Result) -> None:
             self._has_result |= lane == "main"
-            with quietly():
+            with quietly(), self._address.showing():
                 show(result)
             self._downloads.refresh()
             if lane == "main" or not self._runner.running("main"):
                 self._keep()
+                self._update_address(shown=True)
 
         self._runner.submit(lane, Job(work_once_page_is_built, done, self._fail, label))
 
@@ -181,7 +249,9 @@ class Dashboard:
 
         Before the first result there is nothing to redraw, and that result follows the controls anyway.
         """
-        if self._has_result:
+        if self._has_result and self._address.opening:
+            paint()
+        elif self._has_result:
             self._run(lambda _: None, lambda _: paint(), "Drawing", lane="paint")
 
     def _settle(self) -> None:
@@ -219,6 +289,8 @@ class Dashboard:
 
     def _fail(self, error: BaseException) -> None:
         """Put the controls back, and the error on the page."""
+        if self._address.took(error):
+            return
         try:
             with quietly():
                 for control, value in self._kept.items():
@@ -239,7 +311,11 @@ class Dashboard:
         else:
             logging.getLogger("infracas").error("A dashboard action failed", exc_info=error)
             message = f"This is a fault in infracas, not in your input ({type(error).__name__}: {error})."
+        self._announce(message, problem=True)
+
+    def _announce(self, message: str, *, problem: bool = False) -> None:
         self._message.show(_FOLDERS.sub("", message))
+        set_class(self._banner, "ic-remark", not problem)
         set_visible(self._banner, True)
 
     def _dismiss(self) -> None:
@@ -248,6 +324,8 @@ class Dashboard:
 
     def _set_busy(self, busy: bool) -> None:
         set_class(self.widget, "ic-busy", busy)
+        if not busy:
+            self._update_address()
 
     def _displayed(self, _: object) -> None:
         with SCREEN:

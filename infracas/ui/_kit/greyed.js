@@ -24,13 +24,17 @@ function render({ model, el }) {
     grey();
   }
 
+  const ended = new AbortController();
   const rebuilt = new MutationObserver(grey); // ipywidgets makes new options whenever the list changes
   const search = setInterval(() => {
     list = el.closest(".ic-greyed")?.previousElementSibling?.querySelector(":scope > select"); // views are placed in no fixed order
     if (!list) return;
     clearInterval(search);
     rebuilt.observe(list, { childList: true });
-    list.addEventListener("focus", () => model.send({})); // a network may have been saved again meanwhile
+    // A network may have been saved meanwhile. The list should know of it before it unfolds.
+    const ask = () => model.send({});
+    for (const type of ["focus", "pointerenter"]) list.addEventListener(type, ask);
+    addEventListener("focus", ask, { signal: ended.signal });
     grey();
   }, 100);
   model.on("change:reasons", draw);
@@ -38,6 +42,7 @@ function render({ model, el }) {
   return () => {
     clearInterval(search);
     rebuilt.disconnect();
+    ended.abort();
   };
 }
 

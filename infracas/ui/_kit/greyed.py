@@ -9,7 +9,7 @@ import traitlets
 class Greyed(anywidget.AnyWidget):
     """Disables options of the list just before it, and shows the ``reasons``, which go by the options' words.
 
-    ``noun`` is what the list offers. A message arrives whenever the list takes the focus.
+    ``noun`` is what the list offers. A message arrives whenever the list may be about to be used.
     """
 
     _esm = Path(__file__).with_name("greyed.js")

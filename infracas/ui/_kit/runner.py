@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -43,6 +44,7 @@ class Runner(widgets.HBox):
         self._idle = threading.Condition(SCREEN)
         self._on_busy, self._report = on_busy, report
         self._latest: dict[str, Job] = {}
+        self._held: dict[str, Job] | None = None
         self._label = Note()
         self._bar = widgets.FloatProgress(max=1)
         super().__init__([self._label, self._bar, button("Cancel", self.cancel)])
@@ -51,6 +53,9 @@ class Runner(widgets.HBox):
 
     def submit(self, lane: str, job: Job) -> None:
         with self._idle:
+            if self._held is not None:
+                self._held[lane] = job
+                return
             running = self._latest.get(lane)
             self._latest[lane] = job
             if running:
@@ -58,6 +63,18 @@ class Runner(widgets.HBox):
             else:
                 self._on_busy(True)
                 threading.Thread(target=self._serve, args=(lane,), daemon=True).start()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Start only the last job that the body submits to each lane, and none if it raises."""
+        with self._idle:
+            jobs = self._held = {}
+            try:
+                yield
+            finally:
+                self._held = None
+            for lane, job in jobs.items():
+                self.submit(lane, job)
 
     def cancel(self) -> None:
         """Stop every job; each one's ``failed`` receives ``Cancelled``."""
@@ -68,12 +85,12 @@ class Runner(widgets.HBox):
     def drop(self, *lanes: str) -> None:
         """Stop the jobs in these lanes, or in all, calling neither their ``done`` nor their ``failed``."""
         with self._idle:
-            for lane, job in self._latest.items():
+            for lane, job in [*self._latest.items(), *(self._held or {}).items()]:
                 if lane in lanes or not lanes:
                     job.superseded = True
 
     def running(self, lane: str) -> bool:
-        return lane in self._latest
+        return lane in self._latest or lane in (self._held or ())
 
     def wait(self, timeout: float | None = None, lane: str | None = None) -> bool:
         """Block until no job is left, in one lane or in any; return false if the time ran out first."""
