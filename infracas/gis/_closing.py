@@ -1,5 +1,7 @@
 """The last notes of a build: what only the finished network shows."""
 
+from collections.abc import Collection, Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -17,6 +19,9 @@ _NO_SUBSTATIONS = (
     "There are no substations, so every junction counts as a consumer, and lines of different voltages never "
     "join. Add power=substation to the query, or give a layer of substations."
 )
+_NO_PLANTS_LABEL = "No plants are given, so power is taken to come from the largest working part of the grid."
+_NO_SUBSTATIONS_LABEL = "No substations are given, so every junction counts as a consumer."
+_TOPICS = ("unsupplied", "stranded", "no_plants", "no_substations", "no_feeder", "islands")
 
 
 def closing_log(net: Network) -> Log:
@@ -33,16 +38,40 @@ def closing_log(net: Network) -> Log:
         )
     else:
         log.note("plant", "no_plants", _NO_PLANTS, count=1, level="warning")
-        log.label("No plants are given, so power is taken to come from the largest working part of the grid.")
+        log.label(_NO_PLANTS_LABEL)
     if not (kind == "substation").any():
         log.note("substation", "no_substations", _NO_SUBSTATIONS, count=1, level="warning")
-        log.label("No substations are given, so every junction counts as a consumer.")
+        log.label(_NO_SUBSTATIONS_LABEL)
     message = "No compressor reaches their taps, so the fuel rule never stops them."
     log.warn("plant", "no_feeder", message, found.get("no_feeder", []))
     for name, nodes in kind[found.get("islands", [])].groupby(kind):
         if name in ("transmission", "pipeline"):
             log.note(name, "islands", "Nodes lie outside the largest connected piece.", nodes.index)
     return log
+
+
+def log_after_edits(net: Network, joined: Iterable[Sequence[str]], removed: Collection[str]) -> Log:
+    """Return the log of a built network in which pairs of nodes were ``joined``, and others ``removed``."""
+    system = net.nodes["system"]
+    pairs = [pair for pair in joined if not any(node in removed for node in pair)]
+    reached = [(node, system[other]) for a, b in pairs for node, other in ((a, b), (b, a))]
+    kinds = net.nodes[["kind", "system"]].drop_duplicates().to_numpy()
+    notes = []
+    for note in net.metadata["build"].get("notes", []):
+        settled = set(removed) if note["level"] == "warning" else set()
+        if note["topic"] == "unlinked":  # a plant can lack a line, a pipeline, or both
+            lacking = {of for kind, of in kinds if f"from any {kind}" in note["message"]}
+            settled |= {node for node, of in reached if of in lacking or not lacking}
+        ids = [node for node in note["ids"] if node not in settled]
+        count = note["count"] - len(note["ids"]) + len(ids)
+        if count and note["topic"] not in _TOPICS:
+            notes.append(note | {"ids": ids, "count": count})
+    metadata = net.metadata | {"build": net.metadata["build"] | {"notes": notes}}
+    if isinstance(label := metadata.get("note"), str):
+        label = label.replace(_NO_PLANTS_LABEL, "").replace(_NO_SUBSTATIONS_LABEL, "")
+        metadata["note"] = " ".join(label.split())
+    edited = net.replace(metadata=metadata)
+    return closing_log(edited) if (net.nodes["kind"] == "transmission").any() else Log(edited)
 
 
 def _stranded(net: Network) -> pd.Index:

@@ -1,59 +1,44 @@
 """The page: its files, the build that follows from them, and what is shown meanwhile."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Hashable
+from functools import cached_property, partial
 
 import geopandas as gpd
 import ipywidgets as widgets
 import pandas as pd
 
-from .... import gis
-from ...._render import amount
 from ....errors import InputError
 from ....network import Network
 from ....typing import Progress
-from ..._kit import Dashboard, Download, Figures, File, Job, Note, Sent, controls, heading, inputs
-from . import findings, templates
+from ..._kit import Dashboard, Download, Figures, File, Job, Note, Sent, State, controls, heading, inputs
+from . import findings, sources, templates
 from .examples import EXAMPLES, example_layers
 from .inspector import Inspector
-from .keeping import Keeping, where_next
+from .keeping import Keeping
+from .mending import Mending
 from .people import AREAS, PeopleForm
 from .recipe import Recipe
 from .remedies import explain
 from .roles import LAYERS, ROLES
-from .slots import Slot, size_warning
+from .slots import Slot, Slots, size_warning
+from .sources import FILE, ONE_FILE, OSM, OWN, SAVED, SavedFile
 from .systems import SystemForm
+from .unsaved import Draft
 from .uploads import Settings, Upload, examine, receive
 
-_OWN, _OSM, _FILE = "own", "osm", "file"
-_SOURCES = {
-    "Example: upstate New York": "upstate",
-    "Example: New York and New Jersey": "new-york",
-    "My own layers": _OWN,
-    "OpenStreetMap": _OSM,
-    "A network file": _FILE,
-}
-_ONE_FILE = {_OSM: "osm", _FILE: "network"}
-"""The sources that take a single file, and its role."""
-_ABOUT = {
-    _OWN: "CSV, Excel, GeoJSON, GeoPackage, KML, or a shapefile (zipped, or all its parts at once).",
-    _OSM: "An extract (.osm.pbf), Overpass JSON or GeoJSON. Lines, cables, substations, plants and gas "
-    "pipelines are picked out of it. The credit to its contributors (ODbL) stays with the network.",
-    _FILE: "A saved GeoPackage; nodes, links and dependencies as CSVs (zipped, or all at once) or as one "
-    "workbook; GraphML; a MATPOWER case (.m); an EPANET model (.inp); pandapower (.json); a PyPSA export.",
-}
-_ABOUT_EXAMPLES = "Synthetic layers on real geography. Upload to use your own."
 _GOES_WITH = {"compressors": "pipelines", "service_areas": "compressors"}
 
 
 class BuildDashboard(Dashboard):
-    """Build a network from an example's layers or from uploads, or open one; add systems; save it.
+    """Build a network from an example's layers or from uploads, or open one; add systems; mend it; save it.
 
     Attributes
     ----------
     source
-        The control that says where to start: ``"upstate"``, ``"new-york"``, ``"own"``, ``"osm"`` or
-        ``"file"``.
+        The control that says where to start: ``"upstate"``, ``"new-york"``, ``"own"``, ``"osm"``,
+        ``"file"``, or ``"saved:"`` and the name of a saved network.
+    network
+        The saved network that is open, named as in ``source``, or ``None``. Setting it opens another.
     snap
         The slider for the metres within which line ends join.
     max_distance
@@ -69,7 +54,7 @@ class BuildDashboard(Dashboard):
     name
         The text box for the name under which the network is saved.
     net
-        The network on screen.
+        The network on screen, with its mends.
 
     Examples
     --------
@@ -83,45 +68,49 @@ class BuildDashboard(Dashboard):
         super().__init__("01_build_network")
         self.net: Network | None = None
         self._recipe: Recipe | None = None
-        self.source = controls.choice("Start from", _SOURCES)
+        self._saved_file: SavedFile | None = None
+        self._last_saved: tuple[str, Network | None] = "", None
+        self.source = controls.choice("Start from", sources.options())
+        self.network = State()
         self.snap = controls.slider("Join line ends within (m)", 50, 0, 500, 10)
         self.max_distance = controls.slider("Link facilities within (km)", 30, 1, 200)
         self.direct_lines = controls.tick("Direct lines away from plants")
         self.typical_ratings = controls.tick(
             "Assume ratings from voltage", hint="Those of a standard line, where a line has none"
         )
-        self._slots = {role: self._slot(role) for role in (*LAYERS, *_ONE_FILE.values())}
-        self._people = PeopleForm(self._slot("areas"))
+        self._slots = Slots(self._slot)
+        self._people = PeopleForm(lambda: self._slots["areas"])
         self.people, self.demand = self._people.source, self._people.demand
         self._systems: list[SystemForm] = []
-        self._inspector = Inspector(self._guard, self._adjust, self._remove, self._close)
+        self._mending = Mending(self._map, self._guard, self._show)
         self._keeping = Keeping(self._current, self._guard(self._save))
         self.name = self._keeping.name
         self._about, self._stale = Note(), Note(style="ic-problem")
-        self._figures, self._findings = Figures(), findings.Findings()
+        self._figures, self._findings = Figures().add_class("ic-answer"), findings.Findings()
         self._sheet = widgets.Box().add_class("ic-sheets")
         self._open(None)
-        self._entries = controls.column()
+        self._files, self._entries = controls.column().add_class("ic-files"), controls.column()
         self._again = controls.button("Build again", self._guard(self._build))
         rules = self.snap, self.max_distance, self.direct_lines, self.typical_ratings
         self._rules = controls.column(heading("Rules"), *rules)
-        self._layer_templates = self._templates(CSVs=templates.layer_templates)
-        self._network_templates = self._templates(
-            CSVs=partial(templates.network_template, ".zip"),
-            Workbook=partial(templates.network_template, ".xlsx"),
-        )
 
         self._watch(self.source, then=self._source_changed)
+        inputs.watch(self.network, self._guard(self._open_saved))
         self._watch(*rules, self.people, self.demand, then=self._build)
         self.snap.continuous_update = self.max_distance.continuous_update = False
         self.widget.add_class("ic-build")
-        files = controls.column(*self._slots.values(), self._layer_templates, self._network_templates)
+        self._remember(
+            "mends",
+            lambda: None if self.source.value == FILE else self._mending.write(self._origin()),
+            lambda mends: self._mending.read(self._origin(), mends),
+        )
         add = controls.button("Add a system", self._guard(self._add_system), hint="Such as water or rail")
+        answer = [self._stale.add_class("ic-answer"), self._again.add_class("ic-answer"), self._figures]
         self._compose(
-            [self.source, self._about, files.add_class("ic-files"), self._entries, add, self._rules],
-            [self._stale, self._again, self._figures, self._people, self._keeping, self._findings],
-            under_map=[self._sheet],
-            start=self._source_changed,
+            [self.source, self._about, self._files, self._entries, add, self._rules],
+            [*answer, self._mending.summary, self._people, self._keeping, self._findings],
+            under_map=[self._mending, self._sheet],
+            start=self._start,
         )
 
     @property
@@ -129,7 +118,33 @@ class BuildDashboard(Dashboard):
         """The chosen layers as they were read, by the names that ``build_network`` gives them."""
         return {role: up.layer.copy() for role, up in self._uploads().items() if up.layer is not None}
 
+    def _start(self) -> None:
+        self._mending.forget()
+        self._open_saved()
+
+    def _open_saved(self) -> None:
+        """Start from the network that another page has passed on, if there is one."""
+        options, source = sources.options(), self.network.value or self.source.value
+        if source not in options.values():
+            raise InputError("This page opens its examples, your files and saved networks.")
+        with inputs.quietly():
+            controls.offer(self.source, options, source)
+        self._source_changed()
+
     # The files
+
+    @cached_property
+    def _inspector(self) -> Inspector:
+        return Inspector(self._guard, self._adjust, self._remove, self._close)
+
+    @cached_property
+    def _layer_templates(self) -> widgets.HBox:
+        return self._templates(CSVs=templates.layer_templates)
+
+    @cached_property
+    def _network_templates(self) -> widgets.HBox:
+        make = templates.network_template
+        return self._templates(CSVs=partial(make, ".zip"), Workbook=partial(make, ".xlsx"))
 
     def _slot(self, role: str) -> Slot:
         return Slot(role, self._guard(self._receive), self._guard(self._look))
@@ -141,13 +156,17 @@ class BuildDashboard(Dashboard):
 
     def _shown_slots(self) -> dict[str, Slot]:
         source = self.source.value
-        return {role: self._slots[role] for role in ([_ONE_FILE[source]] if source in _ONE_FILE else LAYERS)}
+        roles = [ONE_FILE[source]] if source in ONE_FILE else [] if source.startswith(SAVED) else LAYERS
+        return {role: self._slots[role] for role in roles}
 
     def _uploads(self) -> dict[str, Upload]:
         return {role: slot.upload for role, slot in self._shown_slots().items() if slot.upload}
 
     def _source_changed(self) -> None:
         source = self.source.value
+        self._saved_file = SavedFile(source) if source.startswith(SAVED) else None
+        with inputs.quietly():
+            self.network.value = source if self._saved_file else None
         layers = example_layers(source) if source in EXAMPLES else {}
         for role, layer in layers.items():
             uploads = self._slots[role].uploads
@@ -160,9 +179,9 @@ class BuildDashboard(Dashboard):
     def _receive(self, slot: Slot, sent: Sent) -> None:
         upload = receive(sent, slot.role)
         slot.reading = True
-        if slot.role in LAYERS and self.source.value != _OWN:
-            self.source.value = _OWN
-        if self._inspector in self._sheet.children:
+        if slot.role in LAYERS and self.source.value != OWN:
+            self.source.value = OWN
+        if self._inspecting():
             self._close()
         self._read(slot, upload, Settings(), new=True)
 
@@ -175,7 +194,7 @@ class BuildDashboard(Dashboard):
 
         def done(read: Upload) -> None:
             slot.uploads[source], slot.reading = read, False
-            shown = slot.source == source and slot.layout.display != "none"
+            shown = slot.source == source and slot in self._all_slots()
             preview = new and slot.role in LAYERS and bool(self._missing())
             if shown and (preview or (new and read.problem) or self._inspecting(slot)):
                 self._look(slot)
@@ -211,8 +230,10 @@ class BuildDashboard(Dashboard):
         self._inspector.show(slot)
         self._open(self._inspector)
 
-    def _inspecting(self, slot: Slot) -> bool:
-        return self._inspector in self._sheet.children and self._inspector.slot is slot
+    def _inspecting(self, slot: Slot | None = None) -> bool:
+        """Tell whether this slot's file is open, or any."""
+        sheets = self._sheet.children
+        return any(isinstance(sheet, Inspector) and slot in (None, sheet.slot) for sheet in sheets)
 
     def _close(self) -> None:
         """Go back from a file to its system's form, or else to the map."""
@@ -240,7 +261,8 @@ class BuildDashboard(Dashboard):
 
     def _all_slots(self) -> list[Slot]:
         of_systems = [slot for form in self._systems for slot in form.slots]
-        return [*self._shown_slots().values(), *of_systems, self._people.slot]
+        areas = [self._people.slot] if self.people.value == AREAS else []
+        return [*self._shown_slots().values(), *of_systems, *areas]
 
     def _missing(self) -> list[str]:
         """Return the titles of the files that must still be given, or mended."""
@@ -259,22 +281,24 @@ class BuildDashboard(Dashboard):
     def _restored(self) -> None:
         source, shown = self.source.value, self._shown_slots()
         for role, slot in self._slots.items():
-            slot.source = source if role in LAYERS and source in EXAMPLES else _OWN
-            controls.set_visible(slot, role in shown)
+            slot.source = source if role in LAYERS and source in EXAMPLES else OWN
+        samples = (
+            self._layer_templates if source == OWN else self._network_templates if source == FILE else None
+        )
+        self._files.children = [*shown.values(), *([samples] if samples else [])]
         for slot in self._all_slots():
             slot.refresh()
         for form in self._systems:
             form.refresh(self.net)
         self._people.refresh(self.net)
         self._entries.children = [form.entry for form in self._systems]
-        self._about.show(_ABOUT.get(source, _ABOUT_EXAMPLES) + size_warning())
+        self._about.show(sources.about(source) + (size_warning() if shown else ""))
+        opens = source == FILE or self._saved_file is not None
         for part, visible in (
             (self._entries, bool(self._systems)),
-            (self._layer_templates, source == _OWN),
-            (self._network_templates, source == _FILE),
-            (self._rules, source != _FILE or bool(self._systems) or self.people.value is not None),
+            (self._rules, not opens or bool(self._systems) or self.people.value is not None),
             (self.direct_lines, self._has_plants()),
-            (self.typical_ratings, source in (_OWN, _OSM)),
+            (self.typical_ratings, source in (OWN, OSM)),
         ):
             controls.set_visible(part, visible)
 
@@ -288,25 +312,40 @@ class BuildDashboard(Dashboard):
             self._keep()
             self._mark_stale(f"Still needed: {', '.join(missing)}.")
         elif not any(slot.reading for slot in self._all_slots()):
-            self._follow(self._wanted())
+            self._make(self._wanted())
+
+    def _origin(self) -> Hashable:
+        """Return what the mends belong to. Two model files may use the same ids for different things."""
+        upload = self._uploads().get("network")
+        return self.source.value, upload and upload.name
 
     def _wanted(self) -> Recipe:
         """Return the recipe that the files and the controls stand for."""
         systems = [form.system for form in self._systems if not form.lacking]
         return Recipe(
+            self._origin(),
             self._uploads(),
+            self._saved_file,
             systems,
             self._people.wanted,
             snap=self.snap.value,
             max_distance=1000 * self.max_distance.value,
             direct_lines=self.direct_lines.value and self._has_plants(),
-            typical_ratings=self.typical_ratings.value and self.source.value in (_OWN, _OSM),
+            typical_ratings=self.typical_ratings.value and self.source.value in (OWN, OSM),
         )
 
-    def _follow(self, recipe: Recipe) -> None:
-        def done(built: tuple[Network, gis.Report]) -> None:
-            self._show(*built)
+    def _make(self, recipe: Recipe) -> None:
+        def work(progress: Progress) -> Network:
+            net = recipe.build(progress)
+            if self._sent:
+                self._await_page()
+            return net
+
+        def done(net: Network) -> None:
             self._recipe = recipe
+            self._mending.take(net, recipe.origin)
+            self._mark_stale("")
+            self._restored()
             self._keep()
             self._downloads.refresh()
 
@@ -318,21 +357,21 @@ class BuildDashboard(Dashboard):
             self._keep()
             self._mark_stale("")
         else:
-            self._runner.submit("main", Job(recipe.build, done, failed, "Building"))
+            self._runner.submit("main", Job(work, done, failed, "Building"))
 
-    def _show(self, net: Network, report: gis.Report) -> None:
-        self._map.paint(net, *findings.marks(net, report))
-        self._map.annotate(pd.Series(findings.remarks(report), dtype=str))
+    def _show(self, net: Network) -> None:
+        """Show the network that was built, with its mends."""
+        assert self._recipe is not None
+        report = findings.report_on(net, opened=self._recipe.opens)
+        self._mending.paint([*findings.marks(net, report)], pd.Series(findings.remarks(report), dtype=str))
         self.net = net
         self.tables = {"decisions": report.notes.drop(columns="argument"), "link distances": report.distances}
-        sizes = {"nodes": net.nodes, "links": net.links, "dependencies": net.dependencies}
-        self._figures.show(*((amount(len(table)), caption) for caption, table in sizes.items()))
+        self._figures.show(*findings.figures(net))
         self._findings.show(net, report)
-        self._mark_stale("")
-        self._restored()
+        self._keeping.offer()
 
     def _mark_stale(self, reason: str, *, again: bool = False) -> None:
-        self._stale.show(f"{reason} The map and the numbers are of the last network.")
+        self._stale.show(reason + (" The map and the numbers are of the last network." if self.net else ""))
         self._keeping.offer()
         controls.set_visible(self._stale, bool(reason))
         controls.set_visible(self._again, again)
@@ -345,7 +384,9 @@ class BuildDashboard(Dashboard):
         with inputs.SCREEN:
             return super()._changing() or any(slot.reading for slot in self._all_slots())
 
-    def _current(self) -> Network:
+    # Keeping it
+
+    def _current(self) -> Draft:
         """Return the network on screen, if it is the one that the files and the controls stand for."""
         with inputs.SCREEN:
             missing = self._missing()
@@ -358,18 +399,50 @@ class BuildDashboard(Dashboard):
                 raise InputError(
                     "The network is not built yet, so it was not kept. Press “Build again” first."
                 )
-            return self.net
+            uploads = [slot.upload for slot in self._all_slots() if slot.upload]
+            return Draft(self.net, self._wanted(), self._mending.mends, uploads)
 
     def _save(self) -> None:
         path = self._keeping.confirmed_path()
         if path is None:
             return
 
-        def work(progress: Progress) -> str:
+        def work(progress: Progress) -> tuple[Draft, str]:
             self._settle()
             progress(0, 1)  # stops here if the save was cancelled, or asked for again, meanwhile
-            net = self._current().replace(name=path.stem)
-            net.save(path)
-            return where_next(net, path.stem)
+            return self._keeping.write(path)
 
-        self._runner.submit("save", Job(work, self._keeping.saved, self._report, "Saving"))
+        def done(saved: tuple[Draft, str]) -> None:
+            self._note_saved(SAVED + path.stem, saved[0].net)
+            self._keeping.saved(saved[1])
+
+        self._runner.submit("save", Job(work, done, self._report, "Saving"))
+
+    def _note_saved(self, source: str, net: Network) -> None:
+        with inputs.quietly():
+            controls.offer(self.source, dict(self.source.options) | sources.options(), self.source.value)
+            if source == self.source.value and net is self.net and not self._changing():
+                # The open file holds the mends and the additions, which must not be made again.
+                self._saved_file, self.people.value = SavedFile(source, net), None
+                self._systems.clear()
+                self._open(None)
+                self._recipe = self._wanted()
+                self._mending.forget(self._origin())
+                self._mending.take(net, self._origin())
+                self._build()
+        self._last_saved = source, net
+
+    def _update_address(self, *, shown: bool = False) -> None:
+        """Also say whether leaving would lose work, and which network the menu passes on."""
+        with inputs.SCREEN:
+            kept, in_use, mends = self._keeping.kept, self._all_slots(), self._mending.by_origin
+            aside = [up for slot in self._slots.values() for up in slot.uploads.values() if not up.problem]
+            mends.pop(self._origin(), None)
+            self._unsaved(
+                kept.lacks_files([*aside, *(slot.upload for slot in in_use if slot.upload)])
+                or kept.lacks_mends(mends)
+                or (self._recipe is not None and kept.lacks_build(self._recipe, self._mending.mends))
+            )
+            source, net = self._last_saved
+            self._address.fixed_network = source if net is self.net and source else None
+            super()._update_address(shown=shown)

@@ -11,31 +11,39 @@ from ....gis._api import KINDS, UNCOUNTED, Log, span
 from ....network import Network
 from ....network._api import findings
 from ..._kit import Note, Table, Tabs
+from .mending import EDITED
 from .roles import LAYERS
 
 _TITLES = {KINDS[role]: layer.title for role, layer in LAYERS.items()}
 _TITLES |= {"OpenStreetMap": "OpenStreetMap", "power": "People"}
-_FILE, _CHECKS = "How the file was read", "Checks"
+_FILE, _CHECKS, _EDITS = "How the file was read", "Checks", "Mends"
 
 
 def report_on(net: Network, *, opened: bool) -> gis.Report:
     """Return a network's report; for one ``opened`` from a file, with the reader's notes and the checks."""
-    if not opened:
-        return gis.report(net)
-    built = isinstance(net.metadata.get("build"), dict)
+    built, log = isinstance(net.metadata.get("build"), dict), Log()
+    said = net.metadata.get("notes") or []
+    for note in map(str, said if isinstance(said, list) else [said]):
+        if note.startswith(EDITED):
+            log.note(_EDITS, "read", note.removeprefix(EDITED), count=1)
+        elif opened:
+            log.note(_FILE, "read", note, count=1, level="warning")
     earlier = set(gis.report(net).notes["topic"]) if built else set()
     if "no_plants" in earlier:  # that note has said it
         earlier |= {"unsupplied", "unreached"}
-    log = Log()
-    said = net.metadata.get("notes") or []
-    for note in said if isinstance(said, list) else [said]:
-        log.note(_FILE, "read", str(note), count=1, level="warning")
-    for level, check, nodes, message in findings(net):
+    for level, check, nodes, message in findings(net) if opened else ():
         if check not in earlier:
             log.note(_CHECKS, check, f"{message}.", nodes, level=level)
     if built:
         log.extend(net)
     return gis.report(net.replace(metadata=log.metadata()))
+
+
+def figures(net: Network) -> list[tuple[str, str]]:
+    """Return the headline figures, each with its caption."""
+    nouns = ("node", "nodes"), ("link", "links"), ("dependency", "dependencies")
+    sizes = len(net.nodes), len(net.links), len(net.dependencies)
+    return [(amount(size), noun[size != 1]) for size, noun in zip(sizes, nouns, strict=True)]
 
 
 def marks(net: Network, report: gis.Report) -> list[Marks]:
@@ -89,7 +97,9 @@ def _notes(net: Network, notes: pd.DataFrame) -> str:
     """Return notes as HTML, under the names of their layers."""
     parts = []
     for kind, rows in notes.groupby("layer", sort=False):
-        title = kind if kind in (_FILE, _CHECKS) else _TITLES.get(kind) or theme.symbol(str(kind)).plural
+        title = (
+            kind if kind in (_FILE, _CHECKS, _EDITS) else _TITLES.get(kind) or theme.symbol(str(kind)).plural
+        )
         parts.append(f"<b>{escape(title)}</b>")
         for row in rows.itertuples():
             count = "" if row.topic in UNCOUNTED else amount(row.count)

@@ -4,13 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from html import escape
 from pathlib import Path
+from urllib.parse import quote
 
 import ipywidgets as widgets
 
 from .... import _workspace, io
 from ....network import Network
-from ..._kit import Download, File, Note, controls, written
+from ..._kit import Download, File, Note, controls, inputs, written
 from ..._registry import PAGES
+from .sources import SAVED
+from .unsaved import Draft, Kept
 
 _FORMATS = {"GeoPackage": ".gpkg", "CSVs": ".zip", "Workbook": ".xlsx"}
 _READ_ONLY = (
@@ -21,14 +24,14 @@ _READ_ONLY = (
 
 def where_next(net: Network, name: str) -> str:
     """Return, as HTML, the pages that suit a saved network, their caveats, and why the others do not."""
-    links = []
+    links, query = [], f"?network={quote(SAVED + name, safe=':')}"
     refusing: dict[str, list[str]] = {}
     doubting: dict[str, list[str]] = {}
     for notebook, page in PAGES.items():
         if reason := page.unsuitable(net):
             refusing.setdefault(reason, []).append(page.tab)
         elif page.model:
-            links.append(f'<a href="{notebook}.ipynb">{page.tab}</a>')
+            links.append(f'<a href="{notebook}.ipynb{query}">{page.tab}</a>')
             if caveat := page.caveat(net):
                 doubting.setdefault(caveat, []).append(page.tab)
     html = f"Choose <b>{escape(name)}</b> under Network in: {', '.join(links)}." if links else ""
@@ -44,10 +47,10 @@ def _by_page(sentences: dict[str, list[str]]) -> str:
 
 
 class Keeping(widgets.VBox):
-    """``current()`` returns the network to keep, and ``save()`` is what the Save button does."""
+    """``current()`` returns the draft to keep, and ``save()`` is what the Save button does."""
 
-    def __init__(self, current: Callable[[], Network], save: Callable[[], object]) -> None:
-        self._current = current
+    def __init__(self, current: Callable[[], Draft], save: Callable[[], object]) -> None:
+        self._current, self.kept = current, Kept()
         self.name = controls.text("Name", "such as my-region")
         self.button = controls.button("Save", save, primary=True)
         self.button.layout.flex = "none"
@@ -65,7 +68,7 @@ class Keeping(widgets.VBox):
         self.offer()
 
     def offer(self) -> None:
-        self._say("Save", "A saved network appears in every notebook's list.")
+        self._say("Save", "A saved network appears in every page's list.")
 
     def confirmed_path(self) -> Path | None:
         """Return the file to save in, or ``None`` having asked whether to replace it."""
@@ -75,6 +78,13 @@ class Keeping(widgets.VBox):
             return None
         return path
 
+    def write(self, path: Path) -> tuple[Draft, str]:
+        """In background work: save the network, and return it with the advice for ``saved``."""
+        draft = self._current()
+        draft.net.replace(name=path.stem).save(path)
+        self._count_as_kept(draft)
+        return draft, where_next(draft.net, path.stem)
+
     def saved(self, advice: str) -> None:
         self._say("Save", f"Saved. {advice}")
 
@@ -82,6 +92,12 @@ class Keeping(widgets.VBox):
         self.button.description, self._said.value = caption, html
 
     def _file(self, suffix: str) -> File:
-        net = self._current()
-        name = self.name.value.strip() or net.name or "network"
-        return written(name + suffix, lambda path: io.write_network(net.replace(name=name), path))
+        draft = self._current()
+        name = self.name.value.strip() or draft.net.name or "network"
+        file = written(name + suffix, lambda path: io.write_network(draft.net.replace(name=name), path))
+        self._count_as_kept(draft)
+        return file
+
+    def _count_as_kept(self, draft: Draft) -> None:
+        with inputs.SCREEN:
+            self.kept.add(draft)

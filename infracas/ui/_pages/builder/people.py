@@ -1,5 +1,6 @@
 """The step that puts people in a network: its controls, and what they stand for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import ipywidgets as widgets
@@ -33,15 +34,19 @@ class People:
 
 
 class PeopleForm(widgets.VBox):
-    """``slot`` takes the user's areas."""
+    """``slot()`` returns the slot for the user's areas, which is made only when it is wanted."""
 
-    def __init__(self, slot: Slot) -> None:
-        self.slot = slot
+    def __init__(self, slot: Callable[[], Slot]) -> None:
+        self._slot = slot
         self.source = controls.choice("People", _SOURCES, hint="To count those who lose service")
         self.demand = controls.tick("Estimate demand from people", hint="Unless the files state a demand")
         self._said = Note()
-        super().__init__([self.source, slot, self.demand, self._said])
+        super().__init__([self.source])
         self.add_class("ic-column").add_class("ic-people")
+
+    @property
+    def slot(self) -> Slot:
+        return self._slot()
 
     @property
     def wanted(self) -> People | None:
@@ -53,6 +58,6 @@ class PeopleForm(widgets.VBox):
         """Show the controls that apply, and what was estimated for the network on screen."""
         records = {} if net is None or self.source.value is None else net.metadata.get("people", {})
         self._said.show(" ".join(record["note"] for record in records.values()))
-        controls.set_visible(self.slot, self.source.value == AREAS)
-        controls.set_visible(self.demand, self.source.value is not None)
-        controls.set_visible(self._said, bool(records))
+        parts = [self.slot] if self.source.value == AREAS else []
+        parts += [self.demand] if self.source.value is not None else []
+        self.children = [self.source, *parts, *([self._said] if records else [])]

@@ -1,6 +1,6 @@
 """Everything that a build follows from, so that it can run in the background and need not run twice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,17 +8,22 @@ from .... import datasets, gis
 from ...._core import stage
 from ....network import Network
 from ....typing import Progress
-from .findings import report_on
 from .people import People
+from .sources import SavedFile
 from .systems import System
 from .uploads import Upload
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """``uploads`` holds the layers by role, one ``osm`` file or one ``network``. Distances are in metres."""
+    """``uploads`` holds the layers by role, one ``osm`` file, one ``network``, or none if it is ``saved``.
 
+    Recipes with the same ``origin`` build the same place, and so share their mends. Distances are in metres.
+    """
+
+    origin: Hashable
     uploads: Mapping[str, Upload]
+    saved: SavedFile | None
     systems: Sequence[System]
     people: People | None
     snap: float
@@ -26,8 +31,20 @@ class Recipe:
     direct_lines: bool
     typical_ratings: bool
 
-    def build(self, progress: Progress) -> tuple[Network, gis.Report]:
+    @property
+    def opens(self) -> bool:
+        """Whether the network is read whole, and not built from layers."""
+        return self.saved is not None or "network" in self.uploads
+
+    @property
+    def has_files(self) -> bool:
+        """Whether it needs anything that was uploaded."""
+        areas = self.people is not None and self.people.areas is not None
+        return bool(self.systems) or areas or any(upload.files for upload in self.uploads.values())
+
+    def build(self, progress: Progress) -> Network:
         opened = self.uploads["network"].net if "network" in self.uploads else None
+        opened = self.saved.read() if self.saved else opened
         stages = 1 + len(self.systems)
         net = opened or self._from_layers(stage(progress, 0, stages))
         for index, system in enumerate(self.systems, start=1):
@@ -35,7 +52,7 @@ class Recipe:
             net = system.add_to(net, self.snap, self.max_distance)
         if self.people is not None:
             net = self.people.add_to(net, self.max_distance)
-        return net, report_on(net, opened=opened is not None)
+        return net
 
     def _from_layers(self, progress: Progress) -> Network:
         options: dict[str, Any] = {"columns": {}, "keep": {}}

@@ -34,7 +34,8 @@ class Slot(widgets.HBox):
         self.reading = False
         self.chooser = Chooser("Upload", lambda sent: take(self, sent), hint=f"Upload: {self.title.lower()}")
         self.status = Note()
-        self.look = controls.button("View", lambda: look(self), hint="See the rows, and say how to read them")
+        self.look = controls.button("View", lambda: look(self))
+        self.look.tooltip = f"See the rows, and say how to read them: {self.title.lower()}"
         self.look.add_class("ic-link")
         heading = controls.row(Note(self.title, style="ic-name"), self.chooser)
         super().__init__([heading, controls.row(self.status, self.look)])
@@ -67,3 +68,14 @@ class Slot(widgets.HBox):
             return f"not read · {upload.name}"
         share = f"{amount(len(upload.used))} of " if len(upload.used) < len(upload.table) else ""
         return f"{share}{plural(len(upload.table), 'row')} · {upload.name}"
+
+
+class Slots(dict[str, Slot]):
+    """The slots by role. Each is made when it is first asked for, since every widget slows a page's start."""
+
+    def __init__(self, make: Callable[[str], Slot]) -> None:
+        super().__init__()
+        self._make = make
+
+    def __missing__(self, role: str) -> Slot:
+        return self.setdefault(role, self._make(role))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .... import gis
 from ...._core import on_earth
-from ...._render import theme
+from ...._render import plural, theme
 from ....errors import InputError
 from ....gis._api import Log, set_aside
 from ....network import Network
@@ -90,8 +90,8 @@ def _members(net: Network, group: Group) -> pd.Index:
 
 def _words(group: Group) -> str:
     system, kind = group
-    plural = theme.symbol(kind, system).plural.lower()
-    return plural if plural.startswith(system) else f"{plural} ({system})"
+    several = theme.symbol(kind, system).plural.lower()
+    return several if several.startswith(system) else f"{several} ({system})"
 
 
 class SystemForm(widgets.VBox):
@@ -163,7 +163,7 @@ class SystemForm(widgets.VBox):
                 options = {_words(group).capitalize(): group for group in [*groups, control.value] if group}
                 controls.offer(control, {"(nothing)": None} | options, control.value)
         size = sum(count for group, count in counts.items() if group[0] == name)
-        added = f"Added with {size:,} nodes. Press Done to see it on the map." if size else ""
+        added = f"Added with {plural(size, 'node')}. Press Done to see it on the map." if size else ""
         self._state.show(f"Still needed: {', '.join(self.lacking)}." if self.lacking else added)
         label = name.capitalize() or "Unnamed system"
         self._label.show(f"{label} (unfinished)" if self.lacking else label)
