@@ -17,9 +17,10 @@ from ..network import Network
 from ..network._api import locate_links
 from ..planning._api import ModelRules
 from ..typing import FilePath
+from ._included import unpack
 from ._links import LinkName, find_link, name_link
 from ._measures import SAVED, HigherRating, Measure, drafted
-from ._source import KINDS, VERSION, Source, matches
+from ._source import INCLUDED, KINDS, NEWEST, VERSION, Source, matches
 
 FORMAT = "infracas-scenario"
 _PLAIN = ["name", "runs", "seed", "loss", "crews"]
@@ -30,15 +31,15 @@ _MODELS: dict[str, type[ModelRules]] = {"service": service.Rules, "fcas": fcas.R
 _END = "end"  # for infinite hours, which JSON cannot hold
 
 
-def encode(arguments: dict[str, Any], folder: Path | None) -> str:
+def encode(arguments: dict[str, Any], folder: Path | None, *, with_network: bool = False) -> str:
     """Return the text of the file for a scenario's arguments. No default is left to a later release."""
     hazard, fragility, rules, hours = (arguments[key] for key in ("hazard", "fragility", "rules", "hours"))
     net = arguments["network"].net
     made = drafted(net, arguments["measures"])
     content = {
         "format": FORMAT,
-        "version": VERSION,
-        "network": arguments["network"].reference(folder),
+        "version": NEWEST if with_network else VERSION,
+        "network": arguments["network"].reference(folder, include=with_network),
         **{key: arguments[key] for key in ("name", "failed", "protected")},
         **{key: [name_link(net, made, link) for link in arguments[key]] for key in _LINKS},
         "measures": encode_measures(net, arguments["measures"]),
@@ -49,6 +50,8 @@ def encode(arguments: dict[str, Any], folder: Path | None) -> str:
         "fragility": None if fragility is None else _encode_fragility(fragility),
         "hazard": None if hazard is None else encode_hazard(for_file(hazard, [net, made], fragility)),
     }
+    if with_network:  # last, so that the rest can be read
+        content["network"] = content.pop("network")
     return _lay_out(content) + "\n"
 
 
@@ -84,8 +87,10 @@ def decode(content: bytes, name: str, folder: Path | None) -> tuple[dict[str, An
         arguments["hazard"] = decode_hazard(values["hazard"])
     if "fragility" in values:
         arguments["fragility"] = _decode_fragility(values["fragility"])
-    network = entries("'network'", values["network"], [], [*KINDS, "fingerprint", "crs"])
-    source = _source({kind: network[kind] for kind in KINDS if kind in network}, folder)
+    kinds = (*KINDS, INCLUDED) if version >= 4 else KINDS
+    source = _source(
+        entries("'network'", values["network"], [], [*kinds, "fingerprint", "crs"]), kinds, folder
+    )
     measures = decode_measures(source.net, values.get("measures", []))
     made = drafted(source.net, measures)
     arguments |= {key: decode_links(source.net, made, key, values.get(key, [])) for key in _LINKS}
@@ -210,9 +215,9 @@ def _parse(content: bytes, name: str) -> dict[str, Any]:
     if not isinstance(given, dict) or given.get("format") != FORMAT:
         raise InputError(f'{name} is not a scenario: it lacks "format": "{FORMAT}". Choose a saved scenario.')
     version = integer("The scenario's 'version'", given.get("version"))
-    if version > VERSION:
+    if version > NEWEST:
         raise InputError(
-            f"{name} is a scenario of version {version}, and this infracas reads up to {VERSION}. "
+            f"{name} is a scenario of version {version}, and this infracas reads up to {NEWEST}. "
             "Upgrade infracas to open it."
         )
     return given
@@ -233,17 +238,21 @@ def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _source(network: dict[str, Any], folder: Path | None) -> Source:
+def _source(given: dict[str, Any], kinds: tuple[str, ...], folder: Path | None) -> Source:
+    network = {kind: given[kind] for kind in kinds if kind in given}
     if len(network) != 1:
-        raise InputError(f"The scenario's 'network' must have exactly one of {listing(KINDS)}.")
+        raise InputError(f"The scenario's 'network' must have exactly one of {listing(kinds)}.")
     ((kind, name),) = network.items()
+    if kind == INCLUDED:
+        return Source(unpack(name), included=True)
     plain_text(f"The network's {kind!r}", name)
     if kind != "file":
         return Source.open(kind, name)
     if folder is None:
         raise InputError(
             "This scenario's network is a file, and an uploaded scenario may name only a built-in or saved "
-            'network. Save the network on the Build page, and write "saved": "its name" in place of "file".'
+            "network. Save the scenario again with its network, or save the network on the Build page and "
+            'write "saved": "its name" in place of "file".'
         )
     return Source.open(kind, str(folder / name))
 

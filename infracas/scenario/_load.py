@@ -15,8 +15,8 @@ def load(path: FilePath, *, accept_changes: bool = False) -> Scenario:
     Parameters
     ----------
     path
-        The file. A network that it names by a path is looked for from the file's own folder. A user's own
-        hazard opens only once its class has been defined; nothing is imported for it.
+        The file. It may hold its network; one that it names by a path is looked for from the file's own
+        folder. A user's own hazard opens only once its class has been defined; nothing is imported for it.
     accept_changes
         Whether to open it even if the network has changed since it was saved.
 

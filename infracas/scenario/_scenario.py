@@ -205,20 +205,28 @@ class Scenario:
             warn_user(remark)
         return run_on(scenario, ground, exposed, workers, warn)
 
-    def save(self, path: FilePath) -> None:
-        """Write the scenario as JSON, with its hazard and the name of its network.
+    def save(self, path: FilePath, *, with_network: bool | None = None) -> None:
+        """Write the scenario as JSON, with its hazard, and its network or the name of that.
 
         Parameters
         ----------
         path
             The file to write. Its name ends in ``.json``. A file already there is replaced in one step.
+        with_network
+            Whether the file holds the whole network, so that it opens on any machine. By default it does
+            only if the scenario came from such a file.
 
         Examples
         --------
         >>> ic.scenario.Scenario("toy", failed="downtown").save("downtown.json")
+        >>> town = ic.datasets.load("toy").replace(name="My town")
+        >>> ic.scenario.Scenario(town, failed="downtown").save("town.json", with_network=True)
+        >>> ic.scenario.load("town.json").net.name
+        'My town'
         """
+        include = self._source.included if with_network is None else flag("with_network", with_network)
         place = _file.target(path, ".json")
-        write_file(file_text(self, place.parent).encode(), place)
+        write_file(file_text(self, place.parent, with_network=include).encode(), place)
 
     def _arguments(self) -> dict[str, Any]:
         own = {key: getattr(self, key) for key in _OPTIONS}
@@ -672,9 +680,10 @@ def own_curves(scenario: Scenario) -> Fragility | None:
         return scenario.fragility
 
 
-def file_text(scenario: Scenario, folder: Path | None = None) -> str:
+def file_text(scenario: Scenario, folder: Path | None = None, *, with_network: bool = False) -> str:
     """Return the text of a scenario's file, to be kept in ``folder``."""
-    return _file.encode(scenario._arguments() | {"fragility": scenario.fragility}, folder)
+    arguments = scenario._arguments() | {"fragility": scenario.fragility}
+    return _file.encode(arguments, folder, with_network=with_network)
 
 
 def source_of(scenario: Scenario) -> Source:

@@ -22,11 +22,16 @@ from ..network import Network
 from ..network._api import require_network
 from ..store._api import crs_to_text, text_to_crs
 from ..typing import FilePath
+from ._included import pack
 
 VERSION = 3
-"""Of the files that are written."""
+"""Of the files that name their network, which earlier releases can open too."""
+
+NEWEST = 4
+"""Of the files that include their network."""
 
 KINDS = ("dataset", "saved", "file")
+INCLUDED = "included"
 
 # What the numbers depend on: the columns of text, then those of numbers. Changing this changes the format.
 _COLUMNS = {
@@ -44,11 +49,15 @@ _SINCE_3 = {
 
 @dataclass(frozen=True)
 class Source:
-    """A network, and the name by which a file can refer to it: ``kind`` is None if it has none."""
+    """A network, and the name by which a file can refer to it: ``kind`` is None if it has none.
+
+    One that came inside a scenario's file has no name either, and is ``included``.
+    """
 
     net: Network
     kind: str | None = None
     name: str = ""
+    included: bool = False
 
     @classmethod
     def of(cls, network: "Source | Network | FilePath") -> "Source":
@@ -87,9 +96,17 @@ class Source:
         """Tell whether the name still leads to this network."""
         return self.kind is not None and _leads_to(self.kind, self.name, _marks(self.net))
 
-    def reference(self, folder: Path | None) -> dict[str, str | None]:
+    def is_built_in(self) -> bool:
+        """Tell whether every installation has this network."""
+        if self.kind is not None:
+            return self.kind == "dataset"
+        return self.net.name in datasets.names() and _leads_to("dataset", self.net.name, _marks(self.net))
+
+    def reference(self, folder: Path | None, *, include: bool = False) -> dict[str, str | None]:
         """Return the file's entry for the network. A path is given from ``folder``."""
         marks = _marks(self.net)
+        if include:
+            return {**marks, INCLUDED: pack(self.net)}
         kind, name = (self.kind, self.name) if self.kind else _recognize(self.net, marks)
         if kind == "file":
             within = folder is not None and Path(name).drive == folder.drive
@@ -134,8 +151,8 @@ def _recognize(net: Network, marks: Mapping[str, Any]) -> tuple[str, str]:
             return kind, name
     raise InputError(
         "A scenario file names its network, and this one is neither built in nor saved.",
-        remedy="Save it with net.save('region.gpkg'), and give the scenario that path: "
-        "scenario.replace(network='region.gpkg').",
+        remedy="Pass with_network=True to put it in the file. Or save it with net.save('region.gpkg'), and "
+        "give the scenario that path: scenario.replace(network='region.gpkg').",
         argument="network",
         code="unsaved_network",
     )

@@ -193,7 +193,7 @@ def test_an_upload_cannot_name_a_path(kind, tmp_path):
         (b"[" * 100_000, "not JSON text"),
         (b"[1]", "not a scenario"),
         (b'{"seed": 1, "seed": 2}', "'seed' twice"),
-        ({"version": 4}, "Upgrade infracas"),
+        ({"version": 5}, "Upgrade infracas"),
         ({"network": None}, "lacks 'network'"),
         ({"network": {"dataset": "toys"}}, "Did you mean 'toy'"),
         ({"network": {"dataset": "new-york", "crs": "+init=/some/file"}}, "use a code"),

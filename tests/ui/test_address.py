@@ -309,3 +309,21 @@ def test_the_workspace_keeps_a_bounded_number_of_views_and_notices_an_edit(monke
 def test_any_id_makes_the_round_trip():
     ids = ("a,b", "~x", "@y", "50% & more", "é+ü", "a=b#c", "007")
     assert address_text.read_ids(address_text.expanded(address_text.write_value(ids))) == ids
+
+
+def test_a_shared_scenario_carries_a_network_that_is_not_built_in(visit):
+    ic.datasets.load("toy").replace(name="Mill").save(path := _workspace.network_path("mill"))
+    page = visit("WhatIfDashboard", "", "toy")
+    assert b'"dataset": "toy"' in page._share.save.make()[1]
+    page._picker.on_focus()
+    _, content = do(page, network="saved:mill")._share.save.make()
+    path.unlink()
+    other = visit("WhatIfDashboard", "", "toy")
+    other._share._receive(False, "mill.json", content)
+    other.wait()
+    assert (other.network.label, onward(other)) == ("From the file: Mill", "")
+    assert other._address.bar.unsaved and query(other) == ""
+    assert_same_tables(page, other)
+    carried = other.network.value
+    assert do(other, network="toy").outcome.scenario.net.name != "Mill"
+    assert b'"included"' in do(other, network=carried)._share.save.make()[1]

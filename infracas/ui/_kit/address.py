@@ -14,7 +14,7 @@ from .inputs import Input, quietly
 from .runner import Runner
 
 _NETWORK, _FAILED, _TRIGGER = "network", "failed", "trigger"
-_GIVEN = "given"  # the picker's word for a network that has no name by which to open it
+_GIVEN = "given"  # starts a picker's word for a network that has no name by which to open it
 _CARRIED = "carried"  # marks a link from another page, whose nodes are "failed" whatever this page calls them
 
 
@@ -77,7 +77,7 @@ class Address:
         self._covered: set[Input] = set()
         self._asked: dict[str, str] = {}
         self._waiting: list[str] = []  # controls that the first result will fill
-        self._carried = self._chosen = self._setting = self._unsaved = self._too_large = False
+        self._carried = self._chosen = self._setting = self._unsaved = self._incomplete = False
         self._following = False
         self._error: BaseException | None = None
         self._remark = ""
@@ -93,7 +93,7 @@ class Address:
     def warn(self, unsaved: bool) -> None:
         self._unsaved = unsaved
         if self.bar is not None:
-            self.bar.unsaved = unsaved or self._too_large
+            self.bar.unsaved = unsaved or self._incomplete
 
     # Opening
 
@@ -267,12 +267,11 @@ class Address:
         self._defaults = {part: part.default for part in self._controls().values()}
         now = {name: part.write() for name, part in self._parts.items()}
         changed = {name: value for name, value in now.items() if value != self._parts[name].default}
-        if changed.get(_NETWORK) == _GIVEN:
-            del changed[_NETWORK]
+        unnamed = changed.get(_NETWORK, "").startswith(_GIVEN)  # on another network the rest would mislead
         with self.bar.hold_sync():
             if changed != self._written:
                 self._written = changed
-                self.bar.query, self._too_large = _fitted(changed)
+                self.bar.query, self._incomplete = ("", True) if unnamed else _fitted(changed)
             self.bar.onward = self._onward(now, changed)
             self.warn(self._unsaved)
 
@@ -281,7 +280,7 @@ class Address:
         network = now.get(_NETWORK) or text.write_value(self.fixed_network)
         failed = changed.get(_FAILED, changed.get(_TRIGGER, "")).strip(",")
         chosen = self._chosen or _NETWORK in changed or network.startswith("saved:")
-        if network in ("", _GIVEN) or not (failed or chosen):
+        if not network or network.startswith(_GIVEN) or not (failed or chosen):
             return ""
         carried = {_NETWORK: network, _FAILED: failed, _CARRIED: "1"}
         return _fitted({name: value for name, value in carried.items() if value})[0]

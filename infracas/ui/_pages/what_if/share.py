@@ -16,6 +16,7 @@ from ....scenario._api import (
     layers,
     receive,
     sizes,
+    source_of,
     tables,
     words,
 )
@@ -39,9 +40,7 @@ class ShareStep(Step):
         self.name = controls.text("Name", "such as Sandy, ten sites protected")
         self.other: Outcome | None = None
         self.briefing = Download("Download the briefing", self._briefing, primary=True)
-        self.save = Download(
-            "Save", self._scenario_file, hint="Download a small file that gives the same numbers"
-        )
+        self.save = Download("Save", self._scenario_file, hint="Download a file that gives the same numbers")
         self.open = self.shell.upload("Open", ".json", partial(self._receive, False))
         self.open_other = self.shell.upload("Open other", ".json", partial(self._receive, True))
         self._forget = self.shell.button("Stop comparing", lambda: self._set_other(None))
@@ -54,7 +53,9 @@ class ShareStep(Step):
             Note("One page with the map, charts, assumptions and limits. It reads offline and prints."),
             controls.row(self.briefing),
             heading("Scenario file"),
-            Note("Anyone who opens it gets the same numbers."),
+            Note(
+                "Anyone who opens it gets the same numbers. A network of your own goes into the file, whole."
+            ),
             controls.row(self.save, self.open),
             self._opened,
             heading("Compare two scenarios"),
@@ -134,7 +135,8 @@ class ShareStep(Step):
 
     def _scenario_file(self) -> File:
         scenario = self.state.outcome.scenario
-        return f"{_stem(scenario)}.json", file_text(scenario).encode()
+        text = file_text(scenario, with_network=not source_of(scenario).is_built_in())
+        return f"{_stem(scenario)}.json", text.encode()
 
     def _briefing(self) -> File:
         outcome, (k, budget) = self.state.outcome, self._limit()
