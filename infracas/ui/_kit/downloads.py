@@ -9,16 +9,17 @@ from pathlib import Path
 import anywidget
 import ipywidgets as widgets
 import pandas as pd
+import traitlets
 
 from ... import io
 from ...errors import InputError
 from ...network import Network
 from .controls import button, choice, offer, set_visible
-from .readouts import Note
 
 File = tuple[str, bytes]
 """A file's name and content."""
 
+_KIT = Path(__file__).parent
 _NOT_IN_A_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]+')
 
 
@@ -31,10 +32,22 @@ def written(name: str, write: Callable[[Path], object]) -> File:
         return name, target.read_bytes()
 
 
+def _source(*names: str) -> str:
+    """Return files of the kit as one text. A widget's script is one module, and can import no other."""
+    return "\n".join((_KIT / name).read_text(encoding="utf-8") for name in names)
+
+
 class _Saver(anywidget.AnyWidget):
     """A file travels as a message and is no part of the widget's state, so a reloaded page saves nothing."""
 
-    _esm = Path(__file__).with_name("save.js")
+    _esm = _source("export/file.js", "save.js")
+
+
+class _Exporter(anywidget.AnyWidget):
+    """Makes files in the browser from what is on screen: a picture of any chart, and the page as HTML."""
+
+    _esm = _source(*(f"export/{name}.js" for name in ("file", "picture", "charts", "page", "widget")))
+    saved_style = traitlets.Unicode(_source("export/saved.css")).tag(sync=True)
 
 
 class Download(widgets.HBox):
@@ -61,7 +74,7 @@ class Download(widgets.HBox):
 
 
 class TableDownloads(widgets.HBox):
-    """Choose one of a dashboard's tables, and save it as CSV or GeoPackage.
+    """The title bar's downloads: the page as one HTML file, or one of its tables as CSV or GeoPackage.
 
     ``results()`` returns the tables on screen and the network that places their nodes, if there is one.
     """
@@ -69,19 +82,23 @@ class TableDownloads(widgets.HBox):
     def __init__(self, results: Callable[[], tuple[Mapping[str, pd.DataFrame], Network | None]]) -> None:
         self._results = results
         self.table = choice("", {}, hint="The result to download")
-        self.table.layout.width, self.table.layout.flex = "160px", "0 1 auto"
         self.csv = Download("CSV", partial(self._make, ".csv"), hint="Download for a spreadsheet")
         self.gpkg = Download("GeoPackage", partial(self._make, ".gpkg"), hint="Download for a GIS")
-        super().__init__([Note("Download"), self.table, self.csv, self.gpkg])
-        self.add_class("ic-row").add_class("ic-downloads")
-        set_visible(self, False)
+        self._tables = widgets.HBox([self.table, self.csv, self.gpkg]).add_class("ic-tables-offered")
+        page = widgets.Button(
+            description="This page", tooltip="Download this view as one file that opens offline"
+        )
+        files = widgets.HBox([page.add_class("ic-save-page"), self._tables]).add_class("ic-files-offered")
+        super().__init__([_Exporter().add_class("ic-downloads-label"), files])
+        self.add_class("ic-downloads")
+        set_visible(self._tables, False)
 
     def refresh(self) -> None:
         """Offer the tables that are on screen now."""
         names, chosen = list(self._results()[0]), self.table.value
         options = {name[:1].upper() + name[1:].replace("_", " "): name for name in names}
         offer(self.table, options, chosen if chosen in names else next(iter(names), None))
-        set_visible(self, bool(names))
+        set_visible(self._tables, bool(names))
 
     def _make(self, suffix: str) -> File:
         name, (tables, net) = self.table.value, self._results()

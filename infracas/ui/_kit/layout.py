@@ -24,7 +24,7 @@ class _Names(anywidget.AnyWidget):
 
 def stylesheet(page: Page | None = None) -> str:
     """Return the kit's styles as HTML, followed by a page's own if it has any."""
-    files = [_KIT / "style.css", _KIT / "layout.css", _KIT / "map.css"]
+    files = [_KIT / "style.css", _KIT / "layout.css", _KIT / "map.css", _KIT / "export/style.css"]
     if page is not None:
         files += _folder(page).glob("style.css")
     return "".join(f"<style>{file.read_text(encoding='utf-8')}</style>" for file in files)
