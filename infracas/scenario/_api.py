@@ -23,6 +23,7 @@ from ._scenario import (
     term,
     terms,
 )
+from ._settings import changed_settings, with_settings
 from ._source import Source
 from ._terms import change, count_parts, rough, two_digits, unit_of
 
@@ -32,6 +33,7 @@ __all__ = [
     "Source",
     "as_it_stands",
     "change",
+    "changed_settings",
     "charts",
     "compose",
     "count_parts",
@@ -53,5 +55,6 @@ __all__ = [
     "terms",
     "two_digits",
     "unit_of",
+    "with_settings",
     "words",
 ]

@@ -1,5 +1,6 @@
 """A scenario on a map. The dashboard and the briefing draw the same layers."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -7,16 +8,18 @@ import numpy as np
 import pandas as pd
 
 from .. import fcas, service
-from .._render import CAUSES, Area, Arrows, Heat, Layer, Links, Marks, theme
+from .._render import CAUSES, Area, Arrows, Badges, Heat, Layer, Links, Marks, theme
 from ..hazards._api import graded
 from ..network._api import locate_links
-from ._measures import HigherRating, MoreBackup, NewLink, NewSource
+from ._measures import HigherRating, MoreBackup, NewSource
 from ._parts import link_ids, marks, nodes_at, numbered
 from ._scenario import Outcome, Scenario, has_local_lines, sizes, term
 from ._tables import lost, lost_by_network
 from ._terms import two_digits
 
 _AT_RISK = 0.02
+_NOTICEABLE = 0.02  # a change in the share that a consumer loses
+_MOST_CROSSES = 40
 
 
 def footprint(scenario: Scenario, *, outlined: bool = True) -> list[Layer]:
@@ -70,34 +73,70 @@ def links_at_risk(outcome: Outcome) -> list[Layer]:
     """Mark the links that have some chance of damage."""
     if outcome.links is None:
         return []
-    chance = outcome.links["damage"].to_numpy()[: len(outcome.scenario.net.links)]
+    chance = outcome.links["damage"].mask(outcome.links.index.isin(outcome.scenario.failed_links), 0)
+    chance = chance.to_numpy()[: len(outcome.scenario.net.links)]
     rows = np.flatnonzero(chance >= _AT_RISK).tolist()
     return (
         [Links(rows, theme.RED, f"Link with a chance of damage of {_AT_RISK:.0%} or more", 2)] if rows else []
     )
 
 
+def links(outcome: Outcome, numbers: Iterable[int], colour: str, label: str, width: float) -> Links:
+    """Colour some links by their numbers. The map lacks the new ones, so those go by their ends."""
+    table, old = outcome.net.links, len(outcome.scenario.net.links)
+    rows = np.flatnonzero(table.index.isin(list(numbers)))
+    new = table.iloc[rows[rows >= old]]
+    pairs = list(zip(new["source"], new["target"], strict=True))
+    return Links(rows[rows < old].tolist(), colour, label, width, pairs)
+
+
+def with_edits(outcome: Outcome, layers: Iterable[Layer]) -> list[Layer]:
+    """Add the marks of what is taken out and what is done beforehand. Lines go under the layers."""
+    edits = [*taken_out(outcome), *protected(outcome)]
+    lines = [layer for layer in edits if isinstance(layer, Links)]
+    return [*lines, *layers, *(layer for layer in edits if not isinstance(layer, Links))]
+
+
 def taken_out(outcome: Outcome) -> list[Layer]:
-    ids = [*outcome.scenario.failed, *link_ids(outcome, outcome.scenario.failed_links)]
-    return marks(outcome, ids, theme.INK, "Taken out" if ids else "", ring=True)
+    """Mark the nodes that the scenario fails, and the links that it cuts."""
+    nodes, cut = outcome.scenario.failed, outcome.scenario.failed_links
+    layers: list[Layer] = []
+    if cut:
+        ends = outcome.net.links.loc[cut[-_MOST_CROSSES:]]
+        crosses = dict.fromkeys(zip(ends["source"], ends["target"], strict=True), "×")
+        layers += [links(outcome, cut, theme.INK, "Cut link", 5), Badges(crosses)]
+    if nodes:
+        layers += [Marks(nodes, theme.INK), Marks(nodes, theme.INK, "Failed by choice", 1.6, ring=True)]
+    return layers
 
 
 def protected(outcome: Outcome) -> list[Layer]:
     """Mark what is protected, and the measures."""
-    scenario = outcome.scenario
-    ids = [*scenario.protected, *link_ids(outcome, scenario.protected_links)]
-    layers, measures = (
-        marks(outcome, ids, theme.GREEN, "Protected" if ids else "", ring=True),
-        scenario.measures,
-    )
-    pairs = [(str(one.source), str(one.target)) for one in measures if isinstance(one, NewLink)]
-    rows = locate_links(outcome.net, [one.link for one in measures if isinstance(one, HigherRating)], "link")
-    if pairs or rows.size:
-        old = rows[rows < len(scenario.net.links)].tolist()
-        layers.append(Links(old, theme.PURPLE, "New or stronger link", 4, pairs))
-    if nodes := [str(one.node) for one in measures if isinstance(one, NewSource | MoreBackup)]:
-        layers.append(Marks(nodes, theme.PURPLE, "New source or backup", 1.7, ring=True))
+    scenario, numbers = outcome.scenario, outcome.net.links.index
+    ids, measures = [*scenario.protected, *link_ids(outcome, scenario.protected_links)], scenario.measures
+    layers = marks(outcome, ids, theme.GREEN, "Protected", ring=True) if ids else []
+    if len(new := numbers[len(scenario.net.links) :]):
+        layers.append(links(outcome, new, theme.PURPLE, "New link", 4))
+    if raised := [one.link for one in measures if isinstance(one, HigherRating)]:
+        rows = locate_links(outcome.net, raised, "link")
+        layers.append(links(outcome, numbers[rows], theme.PINK, "Higher rating", 4))
+    for kind, colour, label, size in (
+        (MoreBackup, theme.PURPLE, "More backup", 1.7),
+        (NewSource, theme.PINK, "New source", 2.1),
+    ):
+        if nodes := [str(one.node) for one in measures if isinstance(one, kind)]:
+            layers.append(Marks(nodes, colour, label, size, ring=True))
     return layers
+
+
+def changes(stages: list[Outcome]) -> list[Layer]:
+    """Ring the consumers that lose more than in the first stage, and those that the last stage helps."""
+    if len(stages) < 2:
+        return []
+    first, previous, now = (lost(stages[place])[sizes(stages[-1]).index] for place in (0, -2, -1))
+    worse, better = now.index[now - first >= _NOTICEABLE], now.index[previous - now >= _NOTICEABLE]
+    found = (worse, theme.RED, "Loses more than before"), (better, theme.BLUE, "Helped by your edits")
+    return [Marks(ids, colour, label, ring=True) for ids, colour, label in found if len(ids)]
 
 
 def failures(outcome: Outcome, run: int) -> list[Layer]:

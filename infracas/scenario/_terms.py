@@ -43,6 +43,10 @@ class Term:
     def amount(self, value: float) -> str:
         return _agreeing(self.number(value), self.noun).strip()
 
+    def lacking_after(self, value: float) -> str:
+        """Return ``lacking`` in agreement with a number."""
+        return _agreeing(self.number(value), self.lacking).removeprefix(f"{self.number(value)} ")
+
     def span(self, row: pd.Series) -> str:
         low, high = self.number(row["low"]), self.number(row["high"])
         return low if low == high else f"{low} to {high}"

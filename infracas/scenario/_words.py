@@ -2,6 +2,7 @@
 
 import math
 from html import escape
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ def shortfall(outcome: Outcome) -> str:
         return "The network gives no supply or no demand, so a shortfall of generation cannot be worked out."
     mean, low, high = table.loc["shortfall", ["mean", "low", "high"]]
     if mean == 0:
-        return "Every island that stays connected has enough generation for its demand."
+        return "No island is short of generation."
     return (
         f"A further {rough(mean)} {unit} ({rough(low)} to {rough(high)}) stays connected, "
         "but on islands whose plants are too small to carry it."
@@ -106,9 +107,42 @@ def headline(outcome: Outcome, *, first_estimate: bool = False) -> str:
         notes.append(f"a first estimate, from {outcome.result.runs:,} runs")
     return (
         f'<div class="ic-headline"><b>{own.number(row["mean"])}</b>'
-        f"<span>{escape(own.lacking)}, on average</span>"
+        f"<span>{escape(own.lacking_after(row['mean']))}{', on average' if varies(outcome) else ''}</span>"
         f"<small>{'<br>'.join(notes)}</small>{split_bar(outcome)}</div>"
     )
+
+
+def mean_loss(outcome: Outcome) -> float:
+    return float(outcome.impact.table["mean"][outcome.loss])
+
+
+def before_and_after(stages: list[Outcome]) -> str:
+    """Return the mean loss without the edits and after each sort of them, as a small table."""
+    own, last = term(stages[-1]), stages[-1].scenario
+    rows = [("Before your edits", own.number(mean_loss(stages[0])), "")]
+    for before, after in pairwise(stages):
+        done = precautions(after.scenario) or f"{count_parts(len(last.failed), len(last.failed_links))} out"
+        old, new = mean_loss(before), mean_loss(after)
+        step = "same" if change(old, new) == "none" else "−+"[new > old] + own.number(abs(new - old))
+        rows.append((f"{'With' if len(rows) == 1 else 'And'} {done}", own.number(new), step))
+    note = "All meet the same random draws." if any(map(varies, stages)) else ""
+    if precautions(last) and (delayed := delay(*stages[-2:])):
+        hour, old, new = delayed
+        when = f"after {plural(round(hour, 1), 'hour')}" if hour else "at first"
+        note = f"The loss is put off: {when} it is {own.amount(new)}, not {own.number(old)}. {note}"
+    cells = "".join(f"<span>{name}</span><b>{loss}</b><i>{step}</i>" for name, loss, step in rows)
+    return f'<div class="ic-stages">{cells}<small>{escape(note.strip())}</small></div>'
+
+
+def delay(before: Outcome, after: Outcome) -> tuple[float, float, float] | None:
+    """If a loss is only put off, return the hour at which that helps most, and the two losses then."""
+    if before.timeline is None or after.timeline is None:
+        return None
+    both = pd.DataFrame({"old": before.timeline[before.loss], "new": after.timeline[before.loss]})
+    both = both.sort_index().ffill()
+    hour = (both["old"] - both["new"]).idxmax()
+    is_put_off = change(*both.iloc[-1]) == "none" and change(*both.loc[hour]) != "none"
+    return (hour, both["old"][hour], both["new"][hour]) if is_put_off else None
 
 
 def split_bar(outcome: Outcome) -> str:
@@ -164,13 +198,15 @@ def damage_sentence(outcome: Outcome) -> str:
         return "Next to nothing is damaged." if outcome.nodes["probability"].any() else "Nothing is damaged."
     verb = "is" if direct in ("1 node", "1 link") else "are"
     by_chance = varies(outcome) or graded(outcome.scenario.hazard) is not None
+    by_chance &= outcome.result.runs > 1 or outcome.links is not None  # F-Cas counts what its runs drew
     text = f"{'On average ' if by_chance else ''}{direct} {verb} damaged directly."
     if more != "0":
         text += f" {more} other {'node is' if more == '1' else 'nodes are'} put out of service."
     if isinstance(outcome.result, fcas.Result):
         _, grid, end = outcome.result.stages["expected"]
         if end - grid >= 0.005:
-            text += f" The dependence between power and gas accounts for {rough(end - grid)} of them."
+            part = "that" if rough(end - grid) == more else f"{rough(end - grid)} of them"
+            text += f" The dependence between power and gas accounts for {part}."
         text += f" {shortfall(outcome)}"
     return text
 
@@ -221,6 +257,8 @@ def precaution_sentence(outcome: Outcome, before: Outcome) -> str:
 
 
 def run_name(outcome: Outcome, run: int) -> str:
+    if outcome.result.runs == 1:
+        return "The only run"
     typical = ", a typical one" if run == outcome.result.typical_run else ""
     return f"Run {run + 1:,}{typical}"
 
@@ -236,6 +274,8 @@ def protection_sentence(outcome: Outcome, plan: Protection, whole: tuple[float, 
     before, after = plan.comparison["loss"].iloc[0], ends["planned"]
     if saves_nothing(plan):
         nothing = "No choice within this limit lowers the loss."
+        if before == 0 and whole is None:
+            return "Nothing is lost, so there is nothing to protect against."
         return nothing if whole is None else f"{nothing} Protection does nothing for local lines."
     rival, own = ends.drop("planned").min(), term(outcome)
     text = (
@@ -266,6 +306,8 @@ def repair_sentence(plan: Restoration, crews: int) -> str:
     if len(plan.order) == 1:
         return f"{work} to repair."
     work += f" for {plural(crews, 'crew')} to repair."
+    if len(plan.order) <= crews:
+        return f"{work} All the repairs start at once."
     if plan.outage >= plan.naive_outage * (1 - 1e-9):
         return f"{work} Repairing the worst first is as good as any order that was found."
     saved = 1 - plan.outage / plan.naive_outage

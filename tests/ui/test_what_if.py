@@ -146,11 +146,15 @@ def test_every_built_in_network_opens_on_a_loss_and_goes_through_every_step(name
     assert {"nodes to protect", "repairs"} <= set(board.tables)
 
 
-def add(board, kind, where, amount):
-    form = board._protect.form
-    form.kind.value = kind
-    form.where.value, form.amount.value = where, amount
-    board._guard(form.add)()
+def use(board, tool, *nodes, amount=""):
+    board._toolbar.tool.value = tool
+    board._toolbar.amount.value = amount
+    for node in nodes:
+        click(board, node)
+
+
+def press(board, button):
+    button.click()
     board.wait()
 
 
@@ -169,8 +173,9 @@ def test_each_measure_is_shown_before_and_after_and_a_backup_at_the_hour_when_it
     board = opened(town)
     board._protect.tabs.switch.value = "Other measures"
     put(board, board.step, 3)
-    add(board, "backup", "Waterworks", "24")
-    add(board, "link", "north-yard, waterworks-substation", "4")
+    use(board, "backup", "waterworks")
+    assert "The loss is put off" in board._summary.stages.value
+    use(board, "join", "north-yard", "waterworks-substation", amount="4")
 
     def loss(count, hours):
         scenario = town.replace(measures=board.scenario.measures[:count], hours=hours)
@@ -188,19 +193,17 @@ def test_each_measure_is_shown_before_and_after_and_a_backup_at_the_hour_when_it
     assert len(board.scenario.measures) == 2 and board.loss.value == "all"
 
     board._state.change(protected_links=[len(town.net.links)])
-    board._protect.form.take_back()
-    board.wait()
+    use(board, "join", "waterworks-substation", "north-yard")
     assert len(board.scenario.measures) == 1 and not board.scenario.protected_links
 
 
-def test_a_link_is_cut_by_its_ends_and_an_unknown_one_is_named():
+def test_a_link_is_cut_by_its_ends_and_one_that_is_not_there_is_not():
     board = opened(Scenario("toy", rules=ic.service.Rules(), runs=8))
-    put(board, board._hazard.cut, "Valley, Ridge")
+    use(board, "cut", "valley", "ridge")
     outcome = board.outcome
-    assert len(outcome.damaged_links) == 1 and "Broken link" in {layer.label for layer in board._map.layers}
-    with pytest.raises(ic.InputError, match="no link between Ridge and Harbor"):
-        put(board, board._hazard.cut, "ridge, harbor")
-    assert board.outcome is outcome and board._hazard.cut.value == "ridge, harbor"
+    assert len(outcome.damaged_links) == 1 and "Cut link" in {layer.label for layer in board._map.layers}
+    use(board, "cut", "ridge", "harbor")
+    assert board.outcome is outcome and board._toolbar.hint.value.startswith("From Harbor")
 
 
 def test_uploaded_areas_are_shown_and_reach_the_briefing_and_a_bad_upload_keeps_them():
@@ -233,7 +236,7 @@ def test_only_what_helps_is_proposed():
 def test_a_first_estimate_is_labelled_and_then_refined(monkeypatch):
     monkeypatch.setattr("infracas.ui._pages.what_if.state._LARGE", 0)
     board, seen = opened(), []
-    board._hazard._headline.observe(lambda change: seen.append(change.new), "value")
+    board._summary.headline.observe(lambda change: seen.append(change.new), "value")
     put(board, board.magnitude, 7)
     assert ["first estimate" in headline for headline in seen] == [True, False]
     assert board.tables["impact"].equals(board.scenario.replace(runs=1000).run(warn=False).impact.table)

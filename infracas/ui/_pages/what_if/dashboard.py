@@ -1,10 +1,12 @@
 """The What if page: five steps round one scenario."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import ipywidgets as widgets
 import pandas as pd
 
+from ...._render import Layer
 from ....hazards._api import graded
 from ....network import Network
 from ....scenario import Outcome, Scenario
@@ -13,6 +15,7 @@ from ..._kit import Dashboard, Note, controls
 from .counting import Counting
 from .hazard import HazardStep
 from .impact import ImpactStep
+from .link import ScenarioLink
 from .model import ModelChoice
 from .networks import ScenarioPicker
 from .protect import ProtectStep
@@ -20,6 +23,9 @@ from .repair import RepairStep
 from .share import ShareStep
 from .state import SharedState, Shell
 from .step import Step
+from .summary import Summary
+from .toolbar import Toolbar
+from .views import Views
 
 
 class WhatIfDashboard(Dashboard):
@@ -67,6 +73,7 @@ class WhatIfDashboard(Dashboard):
         )
         shell = Shell(
             map=self._map,
+            paint=self._paint,
             watch=self._watch,
             guard=self._guard,
             run=self._run,
@@ -75,6 +82,9 @@ class WhatIfDashboard(Dashboard):
             offer=lambda tables: self.tables.update(tables),
         )
         self._state = state = SharedState(shell, picker.up_to_date, self._show_outcome)
+        self._of_step: tuple[Layer, ...] = ()
+        self._toolbar = Toolbar(state, lambda node: self._current.click(node), self._redraw)
+        self._summary = Summary(state, self._redraw)
         self._counting = Counting(state)
         self._model = model = ModelChoice(state)
         self._hazard = HazardStep(state, picker, controls.column(model.local, model.note()))
@@ -97,15 +107,20 @@ class WhatIfDashboard(Dashboard):
 
         self._watch(self.network, then=lambda: state.open(picker.opening(), frame=True))
         self.step.observe(self._guard(lambda _: self._turn()), "value")
-        self._map.on_click(self._guard(lambda node: self._current.click(node)))
+        self._given = (self.network.value, picker.adopt(start)) if isinstance(start, Scenario) else None
+        self._link = ScenarioLink(state, model, self._opening)
+        follow = [self.hazard, self.strength, self.depth, self.magnitude, self.model, self.loss, self.hours]
+        follow += [self.local_lines, self.fuel, self.crews]
+        for name, read in self._link.parts.items():
+            self._remember(name, partial(self._link.write, name), read, instead_of=follow)
+        views = Views(self._hazard, self._impact, self._protect)
+        self._remember("view", views.write, views.read)
         self._show_step()
         self._compose(
             [self._counting.widget, *(step.controls for step in self._steps)],
-            [step.results for step in self._steps],
-            under_map=[self._caveat],
-            start=lambda: state.open(
-                picker.adopt(start) if isinstance(start, Scenario) else picker.opening(), frame=True
-            ),
+            [self._summary.widget, *(step.results for step in self._steps)],
+            under_map=[self._toolbar.widget, self._caveat],
+            start=lambda: state.open(self._opening(), frame=True),
         )
         flow = widgets.HBox([self.step.add_class("ic-steps"), self.model, self._next])
         *top, body = self.widget.children
@@ -131,13 +146,30 @@ class WhatIfDashboard(Dashboard):
     def _current(self) -> Step:
         return self._steps[self.step.value - 1]
 
+    def _opening(self) -> Scenario:
+        """Return the scenario on which a page with the chosen network opens."""
+        key, given = self._given or (None, None)
+        return given if given is not None and key == self.network.value else self._picker.opening()
+
     def _show_outcome(self) -> None:
         tables = self.outcome.tables()
         self.tables = {"impact": tables["impact"]} | tables
         self._map.annotate(*_remarks(self.outcome))
         self._caveat.show(words.caveat(self.outcome.scenario))
+        self._summary.show()
         self._sync()
         self._current.refresh()
+
+    def _paint(self, *layers: Layer) -> None:
+        self._of_step = layers
+        self._redraw()
+        has_extras = self._state.areas is not None or self._share.other is not None
+        self._unsaved(has_extras or not self._link.is_whole())
+
+    def _redraw(self) -> None:
+        if self._state.has_outcome:
+            layers = [*self._summary.layers(self._of_step), *self._toolbar.layers()]
+            self._map.paint(self.outcome.scenario.net, *layers)
 
     def _sync(self) -> None:
         """Set every control from the scenario on screen."""
@@ -147,6 +179,10 @@ class WhatIfDashboard(Dashboard):
         self._counting.sync(scenario)
         for step in self._steps:
             step.sync(scenario)
+        self._offer_tools()
+
+    def _offer_tools(self) -> None:
+        self._toolbar.offer(self._current.tool(), every=self._current is self._protect)
 
     def _restored(self) -> None:
         self._state.abandon()
@@ -162,12 +198,16 @@ class WhatIfDashboard(Dashboard):
         self._map.stop_drawing()
         self._show_step()
         if self._state.has_outcome:
+            self._summary.back_to_step()
+            self._offer_tools()
             self._current.refresh()
             self._state.frame()
 
     def _show_step(self) -> None:
         for step in self._steps:
             step.set_current(step is self._current)
+        controls.set_class(self._summary.widget, "ic-aside", self._current is not self._hazard)
+        controls.set_class(self._summary.widget, "ic-repeated", self._current is self._share)
         by_the_hour = self._current in (self._impact, self._protect)
         self._counting.offer(loss=by_the_hour or self._current is self._repair, hours=by_the_hour)
         self._next.layout.visibility = "hidden" if self._current is self._steps[-1] else None

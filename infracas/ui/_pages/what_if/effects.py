@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...._core import stage
 from ....scenario import NewLink, Outcome, Scenario
-from ....scenario._api import change, charts, tables, term
+from ....scenario._api import charts, tables, term, words
 from ....typing import Progress
 from ..._kit import Note, Table, controls, heading
 from .state import SharedState
@@ -27,7 +27,7 @@ class MeasureEffects:
         self._each = Table().add_class("ic-whole").add_class("ic-wrapped")
         self._together = Table().add_class("ic-whole").add_class("ic-wrapped")
         self._found = controls.column(self._each, heading("All together"), self._chart, self._together)
-        self.widget = controls.column(heading("Before and after"), self._lead, self._found)
+        self.widget = controls.column(heading("Measure by measure"), self._lead, self._found)
 
     def show(self) -> None:
         """Run the scenario with its first measure, its first two and so on, in the background."""
@@ -51,13 +51,11 @@ class MeasureEffects:
         first, last, own = stages[0], stages[-1], term(stages[-1])
         rows, shown, note = [], [], _SAME_DRAWS
         for measure, pair in zip(last.scenario.measures, pairwise(stages), strict=True):
-            name, course = measure.describe(last.net), tables.courses({"before": pair[0], "after": pair[1]})
-            gain, hour = course["before"] - course["after"], course.index[-1]
-            if change(*course.loc[hour]) == "none" and change(*course.loc[gain.idxmax()]) != "none":
-                hour, note = gain.idxmax(), f"{_SAME_DRAWS} {_PUT_OFF}"
-            when = "" if hour == course.index[-1] else f" (at hour {hour:.3g})"
-            before, after = course.loc[hour]
-            rows.append((name, hour if when else last.scenario.hours, before, after))
+            name, delay = measure.describe(last.net), words.delay(*pair)
+            hour, before, after = delay or (last.scenario.hours, *map(words.mean_loss, pair))
+            when = f" (at hour {hour:.3g})" if delay else ""
+            note = f"{_SAME_DRAWS} {_PUT_OFF}" if delay else note
+            rows.append((name, hour, before, after))
             shown.append((name + when, own.number(before), own.number(after)))
         self._lead.show(note)
         self._each.show(narrow(pd.DataFrame(shown, columns=[own.name, "Before", "After"])))

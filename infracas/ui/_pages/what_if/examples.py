@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,7 @@ class Example:
     """What an uploaded map is taken to measure, if it does not say. Without it, maps are not taken."""
 
 
+@lru_cache(maxsize=2)  # the address is written against it. A picker's networks are never edited.
 def opening(net: Network) -> Scenario:
     """Return a scenario worth seeing on a network that has just been chosen."""
     given = net.metadata.get("opening")

@@ -10,17 +10,17 @@ from ....hazards import Description, Fragility, Hazard, Setting
 from ....hazards._api import graded
 from ....network import Network
 from ....scenario import Scenario
-from ....scenario._api import layers, own_curves, parts, two_digits, words
-from ..._kit import Greyed, Note, controls, heading, inputs
+from ....scenario._api import layers, own_curves, two_digits, words
+from ..._kit import Greyed, Note, controls, heading
 from .curves import CurveEditor
 from .examples import EXAMPLES, coordinates, unsuitable
 from .map_upload import MapUpload
-from .measures import typed_link
 from .state import SharedState
-from .step import Step, link_key, set_slider, toggled
+from .step import Step, set_slider
+from .toolbar import Tool
 from .tools import HazardTools
 
-_CLICKED = Description("nodes", "", label="Only nodes that I click")
+_CLICKED = Description("nodes", "", label="None: only my edits")
 
 
 class HazardStep(Step):
@@ -46,13 +46,9 @@ class HazardStep(Step):
         self.tools = {
             kind: HazardTools(state, kind, example, self.maps) for kind, example in EXAMPLES.items()
         }
-        self.cut = controls.text("Or cut the link between", "two nodes: a, b")
-        self._clear = self.shell.button(
-            "Put everything back", lambda: state.change(failed=(), failed_links=())
-        )
-        self._view = controls.switch({"Intensity": "intensity", "Damage": "damage"})
-        self._viewing = controls.column(heading("The map shows"), self._view)
-        self._headline, self._damage = widgets.HTML(), Note(style="ic-lead")
+        self.view = controls.switch({"Intensity": "intensity", "Damage": "damage"})
+        self._viewing = controls.column(heading("The map shows"), self.view)
+        self._damage = Note(style="ic-lead")
         self._remarks = Note(style="ic-caveat")
         self.curves = CurveEditor(state, self.refresh)
 
@@ -65,15 +61,12 @@ class HazardStep(Step):
             self._settings,
             *tools,
             self.maps.widget,
-            self.cut,
-            self._clear,
             self._viewing,
             models,
         ]
-        self.results.children = [self._remarks, self._headline, self._damage, self.curves.widget]
+        self.results.children = [self._remarks, self._damage, self.curves.widget]
         self.shell.watch(self.kind, then=self._switch)
-        self.shell.watch(self.cut, then=self._cut_link)
-        self.shell.watch(self._view, then=lambda: self.shell.repaint(self.refresh))
+        self.shell.watch(self.view, then=lambda: self.shell.repaint(self.refresh))
 
     def sync(self, scenario: Scenario) -> None:
         hazard = scenario.hazard
@@ -91,45 +84,32 @@ class HazardStep(Step):
         for tools in self.tools.values():
             tools.sync(about.kind, about.label)
         self.maps.sync(hazard)
-        controls.set_visible(self._clear, bool(scenario.failed or scenario.failed_links))
-        controls.set_visible(self.cut, hazard is None and words.model_of(scenario) == "service")
         controls.set_visible(self._viewing, scenario.fragility is not None)
         self.curves.sync(scenario)
 
     def show(self) -> None:
         outcome, scenario = self.state.outcome, self.state.outcome.scenario
-        self._headline.value = words.headline(outcome, first_estimate=self.state.is_rough)
         self._damage.show(self._sentence())
         self._remarks.show(words.remarks(outcome))
         controls.set_visible(self._remarks, bool(self._remarks.value))
         self.curves.show()
-        if self._view.value == "damage" and scenario.fragility is not None:
-            shading = layers.chances(outcome.nodes["damage"], "Chance of direct damage")
-        else:
-            shading = layers.intensity(outcome)
-        marks = [
-            *layers.links_at_risk(outcome),
-            shading,
-            *layers.taken_out(outcome),
-            *link_key("Broken link", outcome, parts.link_ids(outcome, scenario.failed_links)),
-            *layers.protected(outcome),
-        ]
-        self.paint(*self.state.footprint(), *marks)
+        shading = []
+        if self.view.value == "damage" and scenario.fragility is not None:
+            shading = [layers.chances(outcome.nodes["damage"], "Chance of direct damage")]
+        elif scenario.hazard is not None:
+            shading = [layers.intensity(outcome)]
+        changes = layers.changes(self.state.stages)
+        self.paint(*self.state.footprint(), *layers.links_at_risk(outcome), *shading, *changes)
+
+    def tool(self) -> Tool | None:
+        hazard = self.state.scenario.hazard
+        centre = hazard is not None and hazard.describe().centre
+        return Tool(f"Move {centre}", f"Click a node to move the {centre} there.") if centre else None
 
     def click(self, node: str) -> None:
         scenario = self.state.scenario
-        if scenario.hazard is not None and scenario.hazard.describe().centre:
+        if scenario.hazard is not None:
             self.state.change(hazard=_moved(scenario.hazard, scenario.net, node))
-        elif scenario.hazard is None or node in scenario.failed:
-            self.state.change(failed=toggled(scenario.failed, node))
-
-    def _cut_link(self) -> None:
-        if self.cut.value.strip():
-            scenario = self.state.scenario
-            ends = typed_link(self.cut.value, self.state.outcome.net)
-            self.state.change(failed_links=[*scenario.failed_links, ends])
-            with inputs.quietly():
-                self.cut.value = ""
 
     def _slider(self, setting: Setting, value: float) -> widgets.FloatSlider:
         """Return the slider of a setting, which is made the first time that it is needed."""
@@ -168,9 +148,7 @@ class HazardStep(Step):
             _, hazard, curves = self._last[kind]
         elif kind in EXAMPLES:
             hazard = EXAMPLES[kind].make(scenario.net)
-        self.state.open(
-            scenario.replace(hazard=hazard, fragility=curves, failed=(), failed_links=()), frame=True
-        )
+        self.state.open(scenario.replace(hazard=hazard, fragility=curves), frame=True)
 
     def _sentence(self) -> str:
         outcome = self.state.outcome
@@ -182,10 +160,10 @@ class HazardStep(Step):
 
 def _hint(hazard: Hazard | None, about: Description) -> str:
     if hazard is None:
-        return "Click a node to take it out, and again to put it back."
+        return "Fail nodes and cut links with the tools above the map."
     example = EXAMPLES.get(about.kind)
     if about.centre:
-        return f"Click a node to move the {about.centre} there. {example.hint if example else ''}".strip()
+        return example.hint if example else ""
     if example:
         return example.hint if hazard.adjustable else f"{about.title}."
     return "" if graded(hazard) else "Everything in the scenario's area is damaged."

@@ -14,6 +14,7 @@ from .areas import AreaPanel
 from .model import ModelChoice
 from .state import SharedState
 from .step import CHART_WIDTH, SHORT_SYSTEMS, Step, link_key, narrow, set_slider
+from .toolbar import Tool
 
 _WHO, _WHERE, _WHY, _WHEN, _ISLANDS = "Who", "Where", "Why", "When", "Islands"
 
@@ -37,7 +38,7 @@ class ImpactStep(Step):
         self._of_fcas = controls.column(*self.rules.widgets)
         self._assumed, self._course, self._timeline = widgets.HTML(), Note(style="ic-lead"), widgets.HTML()
         self.node: str | None = None
-        self._chosen = False  # whether the visitor picked the node
+        self.is_chosen = False  # whether the visitor picked the node
         self._run: int | None = None
         self._shown: Outcome | None = None
         self._impact, self._shortfall, self._chart = Table().add_class("ic-whole"), Note(), widgets.HTML()
@@ -61,7 +62,6 @@ class ImpactStep(Step):
         )
         self._title = heading("")
         self.controls.children = [
-            Note("Click any node on the map to see why it fails.", style="ic-lead"),
             self.areas.controls,
             heading("Rules of the model"),
             self._of_service,
@@ -96,13 +96,13 @@ class ImpactStep(Step):
         outcome = self.state.outcome
         if self._shown is None or outcome.result is not self._shown.result:
             self._run = None
-            if self.node is None or not self._chosen or not tables.lost(outcome).get(self.node, 0):
+            if self.node is None or not self.is_chosen or not tables.lost(outcome).get(self.node, 0):
                 example = telling_example(outcome)
                 self.node, self._run = (example.node, example.run) if example else (_worst_hit(outcome), None)
         self._shown, tab = outcome, self.tabs.switch.value
         self._title.show(
             f"Without service, {'a first estimate from' if self.state.is_rough else 'over'} "
-            f"{outcome.scenario.runs:,} runs"
+            f"{plural(outcome.scenario.runs, 'run')}"
         )
         self._impact.show(narrow(tables.impact(outcome)))
         controls.set_visible(self._stepping, tab in (_WHY, _ISLANDS))
@@ -118,13 +118,16 @@ class ImpactStep(Step):
             _WHEN: self._show_when,
             _ISLANDS: self._show_islands,
         }
-        self.paint(*show[tab](), *layers.protected(outcome))
+        self.paint(*show[tab]())
 
     def interrupted(self) -> None:
         self.areas.interrupted()
 
+    def tool(self) -> Tool:
+        return Tool("Ask why", "Click a node to see why it loses service.")
+
     def click(self, node: str) -> None:
-        self.node, self._chosen = node, True
+        self.node, self.is_chosen = node, True
         if self._run is not None and node not in self.state.outcome.result.trace(self._run).index:
             self._run = None
         with inputs.quietly():
@@ -132,14 +135,14 @@ class ImpactStep(Step):
         self.shell.repaint(self.refresh)
 
     def _paint_areas(self, *shading: Layer) -> None:
-        outcome = self.state.outcome
-        self.paint(*(shading or [layers.outage(outcome)]), *layers.protected(outcome))
+        self.paint(*(shading or [layers.outage(self.state.outcome)]))
 
     def _show_who(self) -> list[Layer]:
         outcome = self.state.outcome
         self._chart.value = charts.exceedance({"": outcome}, (CHART_WIDTH, 175))
         worst = tables.worst_hit(outcome, 50)
         self._worst.show(worst, {worst.columns[-1]: "{:.0%}".format})
+        controls.set_visible(self._worst, bool(len(worst)))
         return [*self.state.footprint(), layers.outage(outcome)]
 
     def _show_when(self) -> list[Layer]:
@@ -160,7 +163,7 @@ class ImpactStep(Step):
         served = f", and gets {share:.0%} of its demand on average" if 0 < share < 0.995 else ""
         subject = "It is" if local_lines_of(outcome) is None else "Local lines aside, it is"
         self._odds.show(
-            f"{self._run_name()}. {subject} out in {round(chance * runs):,} of {runs:,} runs{served}."
+            f"{self._run_name()}. {subject} out in {round(chance * runs):,} of {plural(runs, 'run')}{served}."
         )
         self._chain.show(tables.causes(found).replace({"System": SHORT_SYSTEMS}))
         controls.set_visible(self._chain, bool(found.path))

@@ -58,7 +58,7 @@ class ModelChoice:
         self._of_local_lines.show(note)
         controls.set_visible(self.local, bool(note) or not (scenario.local_lines or by_fcas))
         said = reason or words.WHY_THEY_DIFFER
-        if by_fcas and any(self._aside.get(key, usual) != usual for key, usual in _BEYOND_FCAS.items()):
+        if self._has_aside(scenario):
             said += " It leaves out your links, measures and hours until you switch back."
         for note in self._notes:
             note.show(said)
@@ -66,9 +66,22 @@ class ModelChoice:
     def use_fcas(self, rules: fcas.Rules) -> None:
         scenario = self._state.scenario
         if isinstance(scenario.rules, service.Rules):
-            self._aside = {key: getattr(scenario, key) for key in (*_BEYOND_FCAS, "rules", "loss")}
+            self.set_aside(scenario)
         loss = scenario.loss if scenario.loss in LOSSES else None
         self._state.change(**_BEYOND_FCAS, rules=rules, loss=loss)
+
+    def set_aside(self, scenario: Scenario) -> None:
+        """Keep what F-Cas cannot follow of a scenario under the service model."""
+        self._net = scenario.net
+        self._aside = {key: getattr(scenario, key) for key in (*_BEYOND_FCAS, "rules", "loss")}
+
+    def restored(self, scenario: Scenario) -> Scenario | None:
+        """Return a scenario under F-Cas with what was set aside, if anything was."""
+        return scenario.replace(**self._aside) if self._has_aside(scenario) else None
+
+    def _has_aside(self, scenario: Scenario) -> bool:
+        differs = any(self._aside.get(key, usual) != usual for key, usual in _BEYOND_FCAS.items())
+        return differs and words.model_of(scenario) == "fcas"
 
     def _turn(self) -> None:
         if self.switch.value == "fcas":

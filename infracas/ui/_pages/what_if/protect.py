@@ -11,10 +11,11 @@ from ....scenario import Outcome, Scenario
 from ....scenario._api import change, charts, layers, parts, tables, term, words
 from ....typing import Progress
 from ..._kit import Note, Table, Tabs, controls, heading, inputs
+from .edits import toggled
 from .effects import MeasureEffects
-from .measures import MeasureForm
 from .state import SharedState
-from .step import CHART_WIDTH, SearchStep, toggled
+from .step import CHART_WIDTH, SearchStep
+from .toolbar import Tool
 
 _PROTECT, _MEASURES = "Protect", "Other measures"
 
@@ -36,14 +37,15 @@ class ProtectStep(SearchStep):
         self._clear = self.shell.button(
             "Remove all protection", lambda: state.change(protected=(), protected_links=())
         )
-        self.form, self._effects = MeasureForm(state), MeasureEffects(state)
+        self._effects = MeasureEffects(state)
         meaning = Note(
-            "What is protected cannot be damaged, and a node has its own backup. It can still be cut off. "
-            "Click a node to protect it yourself."
+            "What is protected cannot be damaged, and a node has its own backup. It can still be cut off."
         )
-        self.tabs = Tabs(
-            {_PROTECT: [meaning, self.k, self.budget, self._clear], _MEASURES: [self.form.widget]}
+        measures = Note(
+            "Add a link, backup, a higher rating or a source with the tools above the map. "
+            "Each is weighed by itself."
         )
+        self.tabs = Tabs({_PROTECT: [meaning, self.k, self.budget, self._clear], _MEASURES: [measures]})
         for part in (self.tabs, *self.tabs.children):
             part.remove_class("ic-grow")
         self.controls.children = [self.tabs, heading("Done so far"), self._effect]
@@ -70,7 +72,6 @@ class ProtectStep(SearchStep):
             self.budget.value = 0
         if not by_service:
             self.tabs.switch.value = _PROTECT
-        self.form.sync(scenario)
 
     def show(self) -> None:
         outcome, limit, answers = self.state.outcome, self.limit(), self.state.answers
@@ -95,11 +96,11 @@ class ProtectStep(SearchStep):
         if self._plan is not None:
             self.state.change(protected=self._plan.nodes, protected_links=self._plan.links)
 
+    def tool(self) -> Tool:
+        return Tool("Protect node", "Click a node to protect it, and again to take that back.")
+
     def click(self, node: str) -> None:
-        if self.tabs.switch.value == _MEASURES:
-            self.form.click(node)
-        else:
-            self.state.change(protected=toggled(self.state.scenario.protected, node))
+        self.state.change(protected=toggled(self.state.scenario.protected, node))
 
     def _show_plan(self, found: Protection, whole: tuple[float, float] | None) -> None:
         self._plan = plan = _useful(found)
@@ -119,7 +120,7 @@ class ProtectStep(SearchStep):
     def _paint(self) -> None:
         outcome, ids = self.state.outcome, list(self._plan.table.index) if self._plan else []
         shading = layers.outage(outcome, self.state.unprotected, by_network=True)
-        self.paint(shading, *layers.protected(outcome), *parts.numbered(outcome, ids, theme.BLUE, "Proposed"))
+        self.paint(shading, *parts.numbered(outcome, ids, theme.BLUE, "Proposed"))
 
 
 def _useful(plan: Protection) -> Protection:

@@ -3,13 +3,12 @@
 import ipywidgets as widgets
 import pandas as pd
 
-from ...._render import Heat, Layer, Marks, theme
+from ...._render import Heat, Layer, Marks, plural, theme
 from ....planning import Restoration
 from ....scenario import Scenario
 from ....scenario._api import (
     charts,
     has_local_lines,
-    layers,
     local_lines_of,
     parts,
     sizes,
@@ -64,7 +63,7 @@ class RepairStep(SearchStep):
         self._now.show("")
         self.time.description = "Time" if outcome.links is None else "Hours after the damage"
         damaged = [*outcome.damaged, *parts.link_ids(outcome, outcome.damaged_links)]
-        self.paint(*parts.marks(outcome, damaged, theme.INK, "To be repaired"), *layers.protected(outcome))
+        self.paint(*parts.marks(outcome, damaged, theme.INK, "To be repaired"))
         self.search(lambda progress: answers.restore(outcome, progress), self._show_plan)
 
     def _show_plan(self, plan: Restoration) -> None:
@@ -99,7 +98,7 @@ class RepairStep(SearchStep):
             still = f"{own.amount(size @ (lost + cut_off))} ({own.number(size @ lost)} through the network)"
             shading.append(Heat(cut_off, "Cut off by local lines", 0.02))
         self._now.show(
-            f"{len(left) - len(waiting):,} of {len(left):,} repairs done. "
+            f"{len(left) - len(waiting):,} of {plural(len(left), 'repair')} done. "
             f"Still without {own.service}: {still}."
         )
         self._whole.value = charts.whole_recovery(outcome, self._recovery, (250, 150), now)

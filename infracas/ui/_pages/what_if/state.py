@@ -16,6 +16,8 @@ from ....scenario import Outcome, Scenario
 from ....scenario._api import Answers, layers
 from ....typing import Progress
 from ..._kit import Chooser, NetworkMap, Sent, controls
+from .edits import unedited
+from .history import History
 
 _FIRST_RUNS = 64
 _LARGE = 400_000  # nodes times runs: from here the full answer is too slow to wait for
@@ -26,6 +28,8 @@ class Shell:
     """The map, and the methods of ``Dashboard`` that a step may use."""
 
     map: NetworkMap
+    paint: Callable[..., None]
+    """Put a step's layers on the map."""
     watch: Callable[..., None]
     guard: Callable[[Callable[..., object]], Callable[..., None]]
     run: Callable[..., None]
@@ -61,6 +65,9 @@ class SharedState:
         self.shell, self.answers = shell, Answers()
         self.unprotected: Outcome | None = None
         """The outcome without the protection and the measures, if there are any."""
+        self.stages: list[Outcome] = []
+        """The outcomes without any edit, with the failures and cuts, and with all, where they differ."""
+        self.history = self._history_on_screen = History()
         self.areas: gpd.GeoDataFrame | None = None
         """The visitor's own areas. They are dropped with the network for which they were uploaded."""
         self._up_to_date, self._on_outcome = up_to_date, on_outcome
@@ -83,7 +90,12 @@ class SharedState:
     @property
     def scenario(self) -> Scenario:
         """The scenario that the controls stand for. Its outcome may still be on its way."""
-        return self._pending or self._asked or self.outcome.scenario
+        return self._pending or self.answered
+
+    @property
+    def answered(self) -> Scenario:
+        """The scenario that the outcome answers, if only roughly."""
+        return self._asked or self.outcome.scenario
 
     @property
     def is_rough(self) -> bool:
@@ -103,7 +115,23 @@ class SharedState:
 
     def open(self, scenario: Scenario, *, frame: bool = False) -> None:
         """Run a scenario in the background and show it. With ``frame`` the map moves to where it strikes."""
+        self._move(scenario, self._history_with(scenario), frame=frame)
+
+    def undo(self) -> None:
+        if self.history.past:
+            self._move(self.history.past[-1], self.history.undone(self.scenario))
+
+    def redo(self) -> None:
+        if self.history.future:
+            self._move(self.history.future[-1], self.history.redone(self.scenario))
+
+    def _history_with(self, scenario: Scenario) -> History:
+        is_change = self.has_outcome and scenario is not self.scenario
+        return self.history.changed(self.scenario) if is_change else self.history
+
+    def _move(self, scenario: Scenario, history: History, *, frame: bool = False) -> None:
         scenario = self._pending = self._up_to_date(scenario)
+        self.history = history
         self._frame_next |= frame
         self.shell.drop("search")
         is_slow = (
@@ -129,8 +157,9 @@ class SharedState:
         return outcomes
 
     def _outcomes(self, scenario: Scenario, progress: Progress) -> tuple[Outcome, Outcome | None]:
-        outcome = self.answers.run(scenario, stage(progress, 0, 2))
-        return outcome, self.answers.unprotected(outcome, stage(progress, 1, 2))
+        outcome = self.answers.run(scenario, stage(progress, 0, 3))
+        self.answers.run(unedited(scenario), stage(progress, 1, 3))  # which ``show`` recalls
+        return outcome, self.answers.unprotected(outcome, stage(progress, 2, 3))
 
     def show(
         self,
@@ -143,7 +172,12 @@ class SharedState:
         """Put an outcome on screen. It may be a first estimate ``toward`` a scenario with more runs."""
         if self._outcome is not None and self._outcome.scenario.net is not outcome.scenario.net:
             self.areas = None
+        scenario = outcome.scenario
+        self.history = self._history_on_screen = self._history_with(toward or scenario)
         self._outcome, self.unprotected = outcome, unprotected
+        self.stages = [unprotected, outcome] if unprotected else [outcome]
+        if scenario.failed or scenario.failed_links:
+            self.stages.insert(0, self.answers.run(unedited(scenario), None))
         self._asked = self._pending = toward
         self._on_outcome()
         if frame or self._frame_next:
@@ -152,7 +186,7 @@ class SharedState:
 
     def abandon(self) -> None:
         """Go back to the scenario on screen, after an error or Cancel."""
-        self._pending, self._frame_next = None, False
+        self._pending, self._frame_next, self.history = None, False, self._history_on_screen
 
     def frame(self) -> None:
         """Move the map to where the scenario strikes."""

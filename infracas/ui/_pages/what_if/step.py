@@ -12,6 +12,7 @@ from ....scenario._api import parts
 from ....typing import Progress
 from ..._kit import Note, controls, inputs
 from .state import SharedState
+from .toolbar import Tool
 
 Found = TypeVar("Found")
 
@@ -39,8 +40,12 @@ class Step:
     def interrupted(self) -> None:
         """Called after an error or Cancel."""
 
+    def tool(self) -> Tool | None:
+        """Return the tool that this step adds to the map's."""
+        return Tool("Look", "Point at a node to read about it, or choose a tool to change the network.")
+
     def click(self, node: str) -> None:
-        """Answer a click on the map."""
+        """Answer a click with that tool."""
 
     def set_current(self, current: bool) -> None:
         self.is_current = current
@@ -54,7 +59,7 @@ class Step:
                 self.show()
 
     def paint(self, *layers: Layer) -> None:
-        self.shell.map.paint(self.state.outcome.scenario.net, *layers)
+        self.shell.paint(*layers)
 
     def look_at(self, *ids: str) -> None:
         """Move the map to some nodes or links."""
@@ -105,11 +110,6 @@ def set_slider(slider: widgets.FloatSlider, value: float) -> None:
     slider.continuous_update = False
     slider.min, slider.max = min(slider.min, value), max(slider.max, value)
     slider.value = value
-
-
-def toggled(nodes: tuple[str, ...], node: str) -> list[str]:
-    """Return the nodes with one more, or without it if it is among them."""
-    return [other for other in nodes if other != node] if node in nodes else [*nodes, node]
 
 
 def link_key(label: str, outcome: Outcome, ids: Iterable[str]) -> list[Layer]:
