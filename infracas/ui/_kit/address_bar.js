@@ -3,7 +3,6 @@ const PAUSE = 350; // milliseconds; Safari allows a hundred changes of the addre
 
 function render({ model, el }) {
   const ended = new AbortController();
-  const listen = (type, action) => addEventListener(type, action, { capture: true, signal: ended.signal });
   let pause;
 
   function write() {
@@ -29,15 +28,12 @@ function render({ model, el }) {
     link.search = model.get(link.pathname === location.pathname ? "query" : "onward") ?? "";
   }
 
-  // Voila ends its kernel on "beforeunload", even if the visitor then stays. So it hears of that only on "pagehide".
-  listen("beforeunload", (event) => {
-    if (!event.isTrusted || !model.get("unsaved")) return;
-    event.preventDefault();
-    event.stopImmediatePropagation();
-  });
-  listen("pagehide", () => model.get("unsaved") && dispatchEvent(new Event("beforeunload")));
-  listen("pageshow", (event) => event.persisted && location.reload()); // Back found a page whose kernel has ended
-  for (const type of ["pointerover", "pointerdown", "focusin", "click"]) listen(type, complete);
+  const mark = () => el.toggleAttribute("data-unsaved", model.get("unsaved")); // for the template's leaving.js
+  model.on("change:unsaved", mark);
+  mark();
+  for (const type of ["pointerover", "pointerdown", "focusin", "click"]) {
+    addEventListener(type, complete, { capture: true, signal: ended.signal });
+  }
   model.on("change:query", () => pause ?? write());
   write();
   return () => ended.abort();

@@ -16,6 +16,7 @@ class AddressBar(anywidget.AnyWidget):
     """
 
     _esm = Path(__file__).with_name("address_bar.js")
+    _css = ".ic-dashboard .ic-error.ic-remark { background: #f1f7fc; border-color: #0072b2; }"
     names: "traitlets.List[str]" = traitlets.List().tag(sync=True)
     query = traitlets.Unicode(None, allow_none=True).tag(sync=True)
     onward = traitlets.Unicode().tag(sync=True)
