@@ -1,7 +1,7 @@
 """The page: its files, the build that follows from them, and what is shown meanwhile."""
 
 from collections.abc import Callable, Hashable
-from functools import cached_property, partial
+from functools import cached_property
 
 import geopandas as gpd
 import ipywidgets as widgets
@@ -11,7 +11,7 @@ from ....errors import InputError
 from ....network import Network
 from ....typing import Progress
 from ..._kit import Dashboard, Download, Figures, File, Job, Note, Sent, State, controls, heading, inputs
-from . import findings, sources, templates
+from . import findings, templates
 from .examples import EXAMPLES, example_layers
 from .inspector import Inspector
 from .keeping import Keeping
@@ -19,14 +19,12 @@ from .mending import Mending
 from .people import AREAS, PeopleForm
 from .recipe import Recipe
 from .remedies import explain
-from .roles import LAYERS, ROLES
-from .slots import Slot, Slots, size_warning
-from .sources import FILE, ONE_FILE, OSM, OWN, SAVED, SavedFile
+from .roles import LAYERS
+from .slots import Slot, Slots, size_warning, still_needed
+from .sources import FILE, ONE_FILE, OSM, OWN, SAVED, SavedFile, SourceList
 from .systems import SystemForm
 from .unsaved import Draft
 from .uploads import Settings, Upload, examine, receive
-
-_GOES_WITH = {"compressors": "pipelines", "service_areas": "compressors"}
 
 
 class BuildDashboard(Dashboard):
@@ -70,8 +68,8 @@ class BuildDashboard(Dashboard):
         self._recipe: Recipe | None = None
         self._saved_file: SavedFile | None = None
         self._last_saved: tuple[str, Network | None] = "", None
-        self.source = controls.choice("Start from", sources.options())
-        self.network = State()
+        self._sources = SourceList()
+        self.source, self.network = self._sources.list, State()
         self.snap = controls.slider("Join line ends within (m)", 50, 0, 500, 10)
         self.max_distance = controls.slider("Link facilities within (km)", 30, 1, 200)
         self.direct_lines = controls.tick("Direct lines away from plants")
@@ -79,13 +77,14 @@ class BuildDashboard(Dashboard):
             "Assume ratings from voltage", hint="Those of a standard line, where a line has none"
         )
         self._slots = Slots(self._slot)
+        self._samples: dict[str, widgets.HBox] = {}
         self._people = PeopleForm(lambda: self._slots["areas"])
         self.people, self.demand = self._people.source, self._people.demand
         self._systems: list[SystemForm] = []
         self._mending = Mending(self._map, self._guard, self._show)
         self._keeping = Keeping(self._current, self._guard(self._save))
         self.name = self._keeping.name
-        self._about, self._stale = Note(), Note(style="ic-problem")
+        self._stale = Note(style="ic-problem")
         self._figures, self._findings = Figures().add_class("ic-answer"), findings.Findings()
         self._sheet = widgets.Box().add_class("ic-sheets")
         self._open(None)
@@ -107,7 +106,7 @@ class BuildDashboard(Dashboard):
         add = controls.button("Add a system", self._guard(self._add_system), hint="Such as water or rail")
         answer = [self._stale.add_class("ic-answer"), self._again.add_class("ic-answer"), self._figures]
         self._compose(
-            [self.source, self._about, self._files, self._entries, add, self._rules],
+            [self._sources, self._files, self._entries, add, self._rules],
             [*answer, self._mending.summary, self._people, self._keeping, self._findings],
             under_map=[self._mending, self._sheet],
             start=self._start,
@@ -124,11 +123,7 @@ class BuildDashboard(Dashboard):
 
     def _open_saved(self) -> None:
         """Start from the network that another page has passed on, if there is one."""
-        options, source = sources.options(), self.network.value or self.source.value
-        if source not in options.values():
-            raise InputError("This page opens its examples, your files and saved networks.")
-        with inputs.quietly():
-            controls.offer(self.source, options, source)
+        self._sources.choose(self.network.value or self.source.value)
         self._source_changed()
 
     # The files
@@ -136,15 +131,6 @@ class BuildDashboard(Dashboard):
     @cached_property
     def _inspector(self) -> Inspector:
         return Inspector(self._guard, self._adjust, self._remove, self._close)
-
-    @cached_property
-    def _layer_templates(self) -> widgets.HBox:
-        return self._templates(CSVs=templates.layer_templates)
-
-    @cached_property
-    def _network_templates(self) -> widgets.HBox:
-        make = templates.network_template
-        return self._templates(CSVs=partial(make, ".zip"), Workbook=partial(make, ".xlsx"))
 
     def _slot(self, role: str) -> Slot:
         return Slot(role, self._guard(self._receive), self._guard(self._look))
@@ -265,34 +251,26 @@ class BuildDashboard(Dashboard):
         return [*self._shown_slots().values(), *of_systems, *areas]
 
     def _missing(self) -> list[str]:
-        """Return the titles of the files that must still be given, or mended."""
-        slots = self._shown_slots() | ({"areas": self._people.slot} if self.people.value == AREAS else {})
-        needed = {role for role in slots if ROLES[role].needed}
-        needed |= {_GOES_WITH[role] for role in self._uploads() if role in _GOES_WITH}
-        missing = []
-        for role, slot in slots.items():
-            title = slot.title if role == "osm" else slot.title.lower()
-            if slot.upload and slot.upload.problem:
-                missing.append(f"{title} (press Fix)")
-            elif slot.upload is None and role in needed:
-                missing.append(title)
-        return missing
+        areas = {"areas": self._people.slot} if self.people.value == AREAS else {}
+        return still_needed(self._shown_slots() | areas)
 
     def _restored(self) -> None:
         source, shown = self.source.value, self._shown_slots()
         for role, slot in self._slots.items():
             slot.source = source if role in LAYERS and source in EXAMPLES else OWN
-        samples = (
-            self._layer_templates if source == OWN else self._network_templates if source == FILE else None
-        )
-        self._files.children = [*shown.values(), *([samples] if samples else [])]
+        if source in templates.BY_SOURCE and source not in self._samples:
+            self._samples[source] = self._templates(**templates.BY_SOURCE[source])
+        self._files.children = [
+            *shown.values(),
+            *([self._samples[source]] if source in self._samples else []),
+        ]
         for slot in self._all_slots():
             slot.refresh()
         for form in self._systems:
             form.refresh(self.net)
         self._people.refresh(self.net)
         self._entries.children = [form.entry for form in self._systems]
-        self._about.show(sources.about(source) + (size_warning() if shown else ""))
+        self._sources.describe(size_warning() if shown else "")
         opens = source == FILE or self._saved_file is not None
         for part, visible in (
             (self._entries, bool(self._systems)),
@@ -371,7 +349,9 @@ class BuildDashboard(Dashboard):
         self._keeping.offer()
 
     def _mark_stale(self, reason: str, *, again: bool = False) -> None:
-        self._stale.show(reason + (" The map and the numbers are of the last network." if self.net else ""))
+        last = "The map and the numbers are of the last network."
+        none = "A link holds no uploads, but the networks that you saved are under “Start from”."
+        self._stale.show(f"{reason} {last if self.net else none}")
         self._keeping.offer()
         controls.set_visible(self._stale, bool(reason))
         controls.set_visible(self._again, again)
@@ -419,8 +399,8 @@ class BuildDashboard(Dashboard):
         self._runner.submit("save", Job(work, done, self._report, "Saving"))
 
     def _note_saved(self, source: str, net: Network) -> None:
+        self._sources.rescan()
         with inputs.quietly():
-            controls.offer(self.source, dict(self.source.options) | sources.options(), self.source.value)
             if source == self.source.value and net is self.net and not self._changing():
                 # The open file holds the mends and the additions, which must not be made again.
                 self._saved_file, self.people.value = SavedFile(source, net), None
@@ -435,14 +415,11 @@ class BuildDashboard(Dashboard):
     def _update_address(self, *, shown: bool = False) -> None:
         """Also say whether leaving would lose work, and which network the menu passes on."""
         with inputs.SCREEN:
-            kept, in_use, mends = self._keeping.kept, self._all_slots(), self._mending.by_origin
-            aside = [up for slot in self._slots.values() for up in slot.uploads.values() if not up.problem]
-            mends.pop(self._origin(), None)
-            self._unsaved(
-                kept.lacks_files([*aside, *(slot.upload for slot in in_use if slot.upload)])
-                or kept.lacks_mends(mends)
-                or (self._recipe is not None and kept.lacks_build(self._recipe, self._mending.mends))
-            )
+            in_use = [slot.upload for slot in self._all_slots() if slot.upload]
+            slots = [slot for role, slot in self._slots.items() if role != "areas"]
+            aside = [upload for slot in slots for upload in slot.uploads.values() if not upload.problem]
+            mends = self._mending.by_origin
+            self._unsaved(self._keeping.kept.lacks([*in_use, *aside], self._recipe, mends, self._origin()))
             source, net = self._last_saved
             self._address.fixed_network = source if net is self.net and source else None
             super()._update_address(shown=shown)

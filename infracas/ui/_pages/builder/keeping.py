@@ -34,7 +34,7 @@ def where_next(net: Network, name: str) -> str:
             links.append(f'<a href="{notebook}.ipynb{query}">{page.tab}</a>')
             if caveat := page.caveat(net):
                 doubting.setdefault(caveat, []).append(page.tab)
-    html = f"Choose <b>{escape(name)}</b> under Network in: {', '.join(links)}." if links else ""
+    html = f"Choose <b>{escape(name)}</b> under Network, or open it in: {', '.join(links)}." if links else ""
     html += _by_page(doubting)
     if refusing:
         tabs = ", ".join(tab for group in refusing.values() for tab in group)

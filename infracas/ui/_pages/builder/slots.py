@@ -1,7 +1,7 @@
 """The place on the page for one file."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import ipywidgets as widgets
@@ -10,6 +10,8 @@ from ...._render import amount, plural
 from ..._kit import Chooser, Note, Sent, controls
 from .roles import ROLES
 from .uploads import Upload
+
+_GOES_WITH = {"compressors": "pipelines", "service_areas": "compressors"}
 
 
 def size_warning() -> str:
@@ -79,3 +81,17 @@ class Slots(dict[str, Slot]):
 
     def __missing__(self, role: str) -> Slot:
         return self.setdefault(role, self._make(role))
+
+
+def still_needed(slots: Mapping[str, Slot]) -> list[str]:
+    """Return the titles of the files that must still be given, or mended."""
+    needed = {role for role in slots if ROLES[role].needed}
+    needed |= {_GOES_WITH[role] for role, slot in slots.items() if slot.upload and role in _GOES_WITH}
+    missing = []
+    for role, slot in slots.items():
+        title = slot.title if role == "osm" else slot.title.lower()
+        if slot.upload and slot.upload.problem:
+            missing.append(f"{title} (press Fix)")
+        elif slot.upload is None and role in needed:
+            missing.append(title)
+    return missing

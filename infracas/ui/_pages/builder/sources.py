@@ -1,8 +1,11 @@
 """What the page can start from."""
 
+import ipywidgets as widgets
+
 from .... import _workspace
 from ....errors import InputError
 from ....network import Network
+from ..._kit import Greyed, Note, controls, inputs
 
 OWN, OSM, FILE = "own", "osm", "file"
 SAVED = "saved:"
@@ -28,12 +31,38 @@ _ABOUT_EXAMPLES = "Synthetic layers on real geography. Upload to use your own."
 _ABOUT_SAVED = "Mend it or add to it. The saved file changes only if you save under the same name."
 
 
-def options() -> dict[str, str]:
+class SourceList(widgets.VBox):
+    """The ``list`` of the sources and the saved networks, over a line about the chosen one."""
+
+    def __init__(self) -> None:
+        self.list, self._about, watcher = controls.choice("Start from", _options()), Note(), Greyed("network")
+        watcher.on_msg(lambda *_: self.rescan())
+        super().__init__([self.list, watcher, self._about])
+        self.add_class("ic-column")
+
+    def rescan(self) -> None:
+        """List the networks that have been saved meanwhile, also in another tab."""
+        with inputs.quietly():
+            if self.list.value in (options := _options()).values():
+                controls.offer(self.list, options, self.list.value)
+
+    def choose(self, source: str) -> None:
+        """Choose a source without calling what watches the list."""
+        options = _options()
+        if source not in options.values():
+            cause = f"There is no saved network {source.removeprefix(SAVED)!r:.70}."
+            raise InputError(f"{cause} This page opens only its examples, your files and saved networks.")
+        with inputs.quietly():
+            controls.offer(self.list, options, source)
+
+    def describe(self, caution: str) -> None:
+        source = self.list.value
+        about = _ABOUT_SAVED if source.startswith(SAVED) else _ABOUT.get(source, _ABOUT_EXAMPLES)
+        self._about.show(about + caution)
+
+
+def _options() -> dict[str, str]:
     return _SOURCES | {f"Saved: {name}": SAVED + name for name in _workspace.saved_networks()}
-
-
-def about(source: str) -> str:
-    return _ABOUT_SAVED if source.startswith(SAVED) else _ABOUT.get(source, _ABOUT_EXAMPLES)
 
 
 class SavedFile:

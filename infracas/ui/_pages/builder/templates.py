@@ -2,12 +2,15 @@
 
 import io
 import zipfile
+from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 
 from ....io import write_network
 from ....network import Network
 from ..._kit import File, written
+from .sources import FILE, OWN
 
 _LAYERS = {
     "plants": """id,name,fuel,capacity_mw,lon,lat
@@ -74,3 +77,10 @@ def _zipped(tables: dict[str, str]) -> bytes:
         for name, text in tables.items():
             archive.writestr(f"{name}.csv", text)
     return buffer.getvalue()
+
+
+BY_SOURCE: dict[str, dict[str, Callable[[], File]]] = {
+    OWN: {"CSVs": layer_templates},
+    FILE: {"CSVs": partial(network_template, ".zip"), "Workbook": partial(network_template, ".xlsx")},
+}
+"""What makes each source's templates, by their captions."""

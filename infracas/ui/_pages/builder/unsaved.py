@@ -28,14 +28,19 @@ class Kept:
         self._drafts[draft.recipe.origin] = draft
         self._uploads.update(draft.uploads)
 
-    def lacks_files(self, uploads: Iterable[Upload]) -> bool:
-        return any(upload.files and upload not in self._uploads for upload in uploads)
-
-    def lacks_build(self, recipe: Recipe, mends: object) -> bool:
-        """Tell whether this network needs uploads, and has not been kept as it is."""
-        draft = self._drafts.get(recipe.origin)
-        return recipe.has_files and (draft is None or (draft.recipe, draft.mends) != (recipe, mends))
-
-    def lacks_mends(self, by_origin: Mapping[Hashable, object]) -> bool:
+    def lacks(
+        self,
+        uploads: Iterable[Upload],
+        shown: Recipe | None,
+        mends: Mapping[Hashable, object],
+        chosen: Hashable,
+    ) -> bool:
+        """Tell whether any work is not kept. The address holds the mends of the ``chosen`` origin."""
         kept = {origin: draft.mends for origin, draft in self._drafts.items()}
-        return any(mends and mends != kept.get(origin) for origin, mends in by_origin.items())
+        changed = {origin for origin in mends if mends[origin] != kept.get(origin, ())}
+        if shown is not None and shown.has_files:
+            draft = self._drafts.get(shown.origin)
+            if draft is None or draft.recipe != shown or shown.origin in changed:
+                return True
+        unkept = any(upload.files and upload not in self._uploads for upload in uploads)
+        return unkept or any(mends[origin] for origin in changed - {chosen})

@@ -44,7 +44,7 @@ class Mending(widgets.VBox):
         self.line = Note(style="ic-prompt")
         self.summary = controls.column().add_class("ic-ledger")
         """The place among the results for the list of mends."""
-        self._bar = controls.row(self.tool, self.undo, self.redo)
+        self._bar = controls.row(self.tool, controls.row(self.undo, self.redo))
         super().__init__([self._bar, self.line])
         self.add_class("ic-column").add_class("ic-mending")
         for part in (self, self.summary):

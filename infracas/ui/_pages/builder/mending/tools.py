@@ -64,7 +64,7 @@ class Hand:
 
     def prompt(self, tables: Tables) -> str:
         if self.link is not None:
-            return f"Correct {tables.link_words(self.link)}. Enter keeps a value."
+            return f"This is {tables.link_words(self.link)}. Change a value and press Enter."
         if self.tool == DEPEND and tables.nodes["system"].nunique() == 1 and tables.dependencies.empty:
             return "This network has one system, and a dependency needs two. Press “Add a system” first."
         if self.tool == CUT and len(tables.cut) == len(tables.links):
@@ -73,7 +73,7 @@ class Hand:
             return _FIRST_CLICK[self.tool]
         name = tables.name(self.node)
         if self.tool == CORRECT:
-            return f"Correct {name}. Enter keeps a value."
+            return f"This is {name}. Change a value and press Enter."
         if self.tool == CUT:
             return f"Click the other end of the link from {name}, or that node again to let it go."
         if self.tool == JOIN:
