@@ -14,9 +14,11 @@ import shapely
 from .._core import on_earth, to_lonlat
 from .._style import theme
 from ..network import Network
+from ..network._api import node_names
 from .layout import complete_positions
 
 WORLD = 256.0  # the width of the world, in its own units
+DEPENDENCIES = -1  # stands for the dependencies among the groups
 _FEW_DEPENDENCIES = 30
 _SAME_SPOT = 5e-4  # world units: some 60 m at mid latitudes, or 1/2000 of a plain canvas
 
@@ -51,13 +53,6 @@ class View:
     def pixels(self, world: np.ndarray) -> np.ndarray:
         return (world - self.corners[0]) * 2**self.zoom
 
-    def grown(self, factor: float) -> "View":
-        return View(self.centre, self.zoom, (self.size[0] * factor, self.size[1] * factor))
-
-    def covers(self, other: "View") -> bool:
-        inner, outer = other.corners, self.corners
-        return self.zoom == other.zoom and (inner[0] >= outer[0]).all() and (inner[1] <= outer[1]).all()
-
 
 class Frame:
     """The drawing positions of one network.
@@ -77,6 +72,8 @@ class Frame:
         low, high = self.ground.min(axis=0), self.ground.max(axis=0)
         self._middle, self._span = (low + high) / 2, float((high - low).max()) or 1.0
         self.world = self.to_world(self.ground)
+        self.box = self.box_of()
+        self.origin = self.box.mean(axis=0)
 
         self.group, groups = pd.MultiIndex.from_frame(nodes[["system", "kind"]]).factorize()
         self.groups: list[tuple[str, str]] = list(groups)
@@ -93,21 +90,22 @@ class Frame:
             return degrees(world)
         return (world - WORLD / 2) * [1, -1] * self._span + self._middle
 
+    def box_of(self, ids: list[str] | None = None) -> np.ndarray:
+        """Return the top left and bottom right corners of the given nodes, or of all."""
+        world = self.world[self.net.locate(ids)] if ids else self.world
+        return np.array([world.min(axis=0), world.max(axis=0)])
+
+    def same_extent(self, other: "Frame") -> bool:
+        """Tell whether a view of one network suits the other, as after an edit."""
+        mine, others = (
+            (frame.on_earth, frame._span, *frame._middle, *frame.box.ravel()) for frame in (self, other)
+        )
+        return mine == others
+
     def fit(self, size: tuple[float, float], ids: list[str] | None = None) -> View:
         """Return the closest view of this size that shows the given nodes, or all of them."""
-        return self._showing(self.world[self.net.locate(ids)] if ids else self.world, size)
-
-    def around(self, size: tuple[float, float], world: np.ndarray, count: int = 30) -> View:
-        """Return a view that is centred on some points, and shows them with their nearest nodes."""
-        if len(self.world) <= 2 * count:
-            return self._showing(np.vstack([world, self.world]), size)
-        middle = (world.min(axis=0) + world.max(axis=0)) / 2
-        reach = np.sort(np.abs(self.world - middle).max(axis=1))[:count][-1]
-        return self._showing(np.vstack([world, middle - reach, middle + reach]), size)
-
-    def _showing(self, world: np.ndarray, size: tuple[float, float]) -> View:
-        low, high = world.min(axis=0), world.max(axis=0)
-        margin = (150, 70) if len(self.world) <= 60 else (110, 52)  # room for labels and the zoom buttons
+        low, high = self.box_of(ids)
+        margin = (150, 70) if len(self.world) <= 60 else (110, 52)  # room for labels
         scale = (np.maximum(np.array(size) - margin, 50) / np.maximum(high - low, 4e-3)).min()
         x, y = (low + high) / 2
         return View((float(x), float(y)), float(np.floor(np.log2(scale) * 20) / 20), size)
@@ -121,6 +119,12 @@ class Frame:
     def few_dependencies(self) -> bool:
         """Whether a map can show the dependencies without hiding the network."""
         return len(self.dependency_ends) <= _FEW_DEPENDENCIES
+
+    @property
+    def has_own_name(self) -> np.ndarray:
+        """Whether each node goes by its name or id, rather than after a town."""
+        names, nodes = node_names(self.net), self.net.nodes
+        return ((names == nodes["name"]) | (names == nodes.index)).to_numpy(bool, na_value=False)
 
     @cached_property
     def nudge(self) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Words on the map: the names of nodes and of towns, placed so that none hides another."""
+"""Words on a still map: the names of nodes and of towns, placed so that none hides another."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -18,19 +18,15 @@ _TOWN_ROOM = np.array([-6, -4, 6, 4])
 _TOWN_INK = "#3f4c5a"
 _CITY = 500_000  # people
 
-# The zoom buttons, the search box, the scale and the credit, as boxes from the window's corners.
-_CORNERS = np.array([[0, 1, 0, 1], [2, 1, 2, 1], [0, 3, 0, 3], [2, 3, 2, 3]])
-_CONTROLS = np.array([[0, 0, 46, 112], [-162, 0, 0, 38], [0, -28, 110, 0], [-155, -16, 0, 0]])
-
 
 def node_labels(
     names: Iterable[tuple[np.ndarray, str]],
     taken: np.ndarray,
     lines: shapely.STRtree,
     gap: float,
-    window: np.ndarray,
+    size: tuple[float, float],
 ) -> tuple[str, np.ndarray]:
-    """Put each name on a side of its point that is in the window and hides least.
+    """Put each name on a side of its point that is in the picture and hides least.
 
     Boxes are rows of left, top, right and bottom. Returns the SVG, and the boxes that are now ``taken``.
     """
@@ -41,31 +37,27 @@ def node_labels(
         boxes = _boxes(spots, half, 11)
         clash = np.any(_overlap(boxes, taken), axis=1)
         crossings = np.bincount(lines.query(shapely.box(*boxes.T), "intersects")[0], minlength=len(boxes))
-        best = np.where(clash, np.inf, crossings + 100 * ~_inside(boxes, window)).argmin()
+        best = np.where(clash, np.inf, crossings + 100 * ~_inside(boxes, size)).argmin()
         if not clash[best]:
             taken = np.vstack([taken, boxes[best]])
             drawn.append(svg.text(spots[best, 0], spots[best, 1], words, _NODE_STYLE))
     return "".join(drawn), taken
 
 
-def town_labels(view: View, window: np.ndarray, taken: np.ndarray, nodes: np.ndarray) -> str:
+def town_labels(view: View, taken: np.ndarray, nodes: np.ndarray) -> str:
     """Name the larger towns in view, clear of the ``taken`` boxes, and over as few ``nodes`` as can be."""
     drawn, marked, named = [], [], np.empty((0, 2))
     nodes = nodes[:: len(nodes) // 2000 + 1]
     dots = np.hstack([nodes - 3, nodes + 3])
-    controls = window[_CORNERS] + _CONTROLS
-    taken = np.vstack([taken, controls])
     for point, name, population in _towns_in(view):
         dot = np.hstack([point - 2, point + 2])[None]
-        if (np.hypot(*(named - point).T) < _TOWN_SPACING).any() or _overlap(dot, controls).any():
+        if (np.hypot(*(named - point).T) < _TOWN_SPACING).any():
             continue
         size, colour = (13, _TOWN_INK) if population >= _CITY else (11.5, theme.MUTED)
         half = _width(name, size) / 2
         spots = np.vstack([_sides(half, 3), [[0, 27], [0, -19]]]) + point
         boxes = _boxes(spots, half, size)
-        in_window = _overlap(dot, window[None]).any()  # the name keeps to its dot's side of the edge
-        cut = ~_inside(boxes, window) if in_window else _overlap(boxes, window[None])[:, 0]
-        clash = cut | _overlap(boxes, taken).any(axis=1)
+        clash = ~_inside(boxes, view.size) | _overlap(boxes, taken).any(axis=1)
         if clash.all():
             continue
         if not _overlap(dot, taken).any():
@@ -83,17 +75,21 @@ def town_labels(view: View, window: np.ndarray, taken: np.ndarray, nodes: np.nda
 def _towns_in(view: View) -> Iterator[tuple[np.ndarray, str, int]]:
     """Yield the pixel, name and population of the towns that suit the zoom, the largest first."""
     towns = town_table()
-    smallest = min(5000 * 3.3 ** (8.2 - view.zoom), 4e6)
     population = towns["population"].to_numpy()
-    xy = view.pixels(_town_positions()[: np.count_nonzero(population >= smallest)])
+    xy = view.pixels(town_positions()[: np.count_nonzero(population >= smallest_town(view.zoom))])
     rows = np.flatnonzero(((xy >= 0) & (xy <= view.size)).all(axis=1))
     cells = (xy[rows] // (_TOWN_SPACING / 2)) @ [1, 1j]
     rows = rows[np.sort(np.unique(cells, return_index=True)[1])]  # the largest in each cell
     return zip(xy[rows], towns["name"].iloc[rows], population[rows], strict=True)
 
 
+def smallest_town(zoom: float | np.ndarray) -> np.ndarray:
+    """Return the fewest people that a town needs to be named at a zoom."""
+    return np.minimum(5000 * 3.3 ** (8.2 - zoom), 4e6)
+
+
 @cache
-def _town_positions() -> np.ndarray:
+def town_positions() -> np.ndarray:
     return mercator(town_table()[["x", "y"]].to_numpy())
 
 
@@ -124,5 +120,5 @@ def _overlap(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
     return (others[:, 0] < right) & (others[:, 1] < bottom) & (others[:, 2] > left) & (others[:, 3] > top)
 
 
-def _inside(boxes: np.ndarray, window: np.ndarray) -> np.ndarray:
-    return np.all((boxes[:, :2] >= window[:2]) & (boxes[:, 2:] <= window[2:]), axis=1)
+def _inside(boxes: np.ndarray, size: tuple[float, float]) -> np.ndarray:
+    return np.all((boxes[:, :2] >= 0) & (boxes[:, 2:] <= size), axis=1)

@@ -1,4 +1,7 @@
-"""What a dashboard can put on the map. A layer with a ``label`` appears in the legend."""
+"""What a dashboard can put on the map. A layer with a ``label`` appears in the legend.
+
+In a cascade, ``steps`` gives the step from which each node or link is drawn, or at which alone each arrow is.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 
 from .._style import theme
 
@@ -20,6 +24,7 @@ class Marks:
     label: str = ""
     size: float = 1.25
     ring: bool = False
+    steps: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,7 @@ class Links:
     label: str = ""
     width: float = 3.0
     pairs: Sequence[tuple[str, str]] = ()
+    steps: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,7 @@ class Arrows:
     colour: str = theme.INK
     label: str = ""
     width: float = 2.0
+    steps: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -94,14 +101,6 @@ class Shades:
         values, count = np.asarray(self.values, dtype=float), len(theme.SHADES)
         share = np.nan_to_num((values - self.low) / ((self.high - self.low) or 1))
         return np.where(values > self.low, np.clip(share * count, 0, count - 1), -1).astype(int)
-
-    def at(self, x: float, y: float) -> tuple[str, str] | None:
-        """Return the name and the value of the area at a point, as text."""
-        rows = np.flatnonzero(shapely.intersects_xy(self.shapes.to_numpy(), x, y))
-        if not rows.size:
-            return None
-        names, value = self.shapes.index if self.names is None else self.names, self.values.iloc[rows[0]]
-        return str(list(names)[rows[0]]), f"{self.label}: {'–' if pd.isna(value) else self.format(value)}"
 
 
 @dataclass(frozen=True)

@@ -41,10 +41,14 @@ def markers(xy: np.ndarray, shape: str, radius: float, fill: str, edge: str = "#
     return f'<path d="{path}" fill="{fill}" {stroke}/>'
 
 
-def rings(xy: np.ndarray, radius: float, colour: str) -> str:
+def circles(xy: np.ndarray, radius: float) -> str:
+    """Return path data for circles."""
     arc = f"a{radius:.1f} {radius:.1f} 0 1 0"
-    path = _repeat(f"M%.1f %.1f{arc} {2 * radius:.1f} 0{arc} {-2 * radius:.1f} 0", xy - [radius, 0])
-    return stroke(path, colour, 2)
+    return _repeat(f"M%.1f %.1f{arc} {2 * radius:.1f} 0{arc} {-2 * radius:.1f} 0", xy - [radius, 0])
+
+
+def rings(xy: np.ndarray, radius: float, colour: str) -> str:
+    return stroke(circles(xy, radius), colour, 2)
 
 
 def stroke(path: str, colour: str, width: float, extra: str = "") -> str:
@@ -87,22 +91,16 @@ def heads(tip: np.ndarray, direction: np.ndarray, size: float, colour: str) -> s
     return f'<path d="{path}" fill="{colour}"/>' if path else ""
 
 
-def shape(geometry: shapely.Geometry, colour: str, width: float, fill: str, opacity: float = 1) -> str:
+def shape(geometry: shapely.Geometry, colour: str, width: float, fill: str) -> str:
     """Draw polygons filled and lines stroked; coordinates are pixels."""
-    parts = shapely.get_parts(shapely.get_parts(geometry))
-    filled = polylines(*shapely.get_coordinates(shapely.get_rings(parts), return_index=True))
+    parts = shapely.orient_polygons(shapely.get_parts(shapely.get_parts(geometry)))
+    inside = polylines(*shapely.get_coordinates(shapely.get_rings(parts), return_index=True))
     lines = polylines(*shapely.get_coordinates(parts[shapely.get_type_id(parts) == 1], return_index=True))
-    style = (
-        f'fill="{fill}" fill-opacity="{opacity}" fill-rule="evenodd" stroke="{colour}" stroke-width="{width}"'
-    )
-    return (f'<path d="{filled}" {style}/>' if filled else "") + stroke(lines, colour, width)
+    return filled(inside, colour, width, fill) + stroke(lines, colour, width)
 
 
-def areas(polygons: np.ndarray, colour: str, fill: str, opacity: float) -> str:
-    """Draw polygons that may overlap, with a thin edge; coordinates are pixels."""
-    parts = shapely.orient_polygons(shapely.get_parts(shapely.get_parts(polygons)))
-    path = polylines(*shapely.get_coordinates(shapely.get_rings(parts), return_index=True))
-    style = f'fill="{fill}" fill-opacity="{opacity}" stroke="{colour}" stroke-width="0.5"'
+def filled(path: str, colour: str, width: float, fill: str, opacity: float = 1) -> str:
+    style = f'fill="{fill}" fill-opacity="{opacity}" stroke="{colour}" stroke-width="{width}"'
     return f'<path d="{path}" {style}/>' if path else ""
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from ..network import Network
 from ..network._api import name_of
 
-_UNLISTED = ["system", "kind", "name", "x", "y", "geometry"]
+UNLISTED = ["system", "kind", "name", "x", "y", "geometry"]
+_MOST_FACTS = 30
 
 
 def amount(value: object) -> str:
@@ -28,11 +29,20 @@ def plural(count: float, noun: str) -> str:
     return f"{amount(count)} {noun}{'' if count == 1 else 's'}"
 
 
-def node_card(net: Network, node: str, remark: str = "", *, most: int = 30) -> str:
+def sentences(values: pd.Series, write: Callable[[Any], str]) -> pd.Series:
+    """Return a sentence for each value that is not missing. Each distinct value is written once."""
+    codes, distinct = pd.factorize(values)
+    texts = np.array([*map(write, distinct.tolist()), None], dtype=object)
+    return pd.Series(texts[codes], values.index, dtype=object)
+
+
+def node_card(net: Network, node: str, remark: str = "") -> str:
     """Return a node's name, kind and attributes as HTML."""
     row = net.nodes.loc[node]
-    facts = row.drop(_UNLISTED, errors="ignore").dropna()
-    shown = [(key, value) for key, value in facts.items() if key not in ("supply", "demand") or value][:most]
+    facts = row.drop(UNLISTED, errors="ignore").dropna()
+    shown = [(key, value) for key, value in facts.items() if key not in ("supply", "demand") or value][
+        :_MOST_FACTS
+    ]
     cells = "".join(
         f"<dt>{escape(str(key))}</dt><dd>{escape(amount(value)[:80])}</dd>" for key, value in shown
     )

@@ -8,7 +8,7 @@ from numba.core import event
 
 import infracas as ic
 
-from .._core import town_table, world_outlines
+from .._render import load_geography
 from ..errors import Cancelled
 from . import _warm
 
@@ -30,8 +30,7 @@ def _load() -> None:
         import_module(library)
     for name in ic.datasets.names():
         ic.datasets.load(name)
-    town_table()
-    world_outlines()
+    load_geography()
     for name in _warm.JOBS:
         with suppress(Cancelled), event.install_listener("numba:compile", _OnlyFromTheCache()):
             _warm.run_job(name)

@@ -11,7 +11,9 @@ from ._registry import PAGES
 
 # Names are imported on first use, so a page loads only its own model. Type checkers read __init__.pyi.
 _HOMES = {
-    "draw": "._draw",
+    "NetworkMap": "._network_map",
+    "draw": "._network_map",
+    "plot": "._plot",
     **{page.dashboard: f"._pages.{page.folder}" for page in PAGES.values()},
     "write_briefing": "..scenario",
 }

@@ -1,5 +1,6 @@
 from ..scenario import write_briefing as write_briefing
-from ._draw import draw as draw
+from ._network_map import NetworkMap as NetworkMap
+from ._network_map import draw as draw
 from ._pages.bayes import BayesDashboard as BayesDashboard
 from ._pages.builder import BuildDashboard as BuildDashboard
 from ._pages.coupled import CoupledDashboard as CoupledDashboard
@@ -10,3 +11,4 @@ from ._pages.overload_screening import ScreeningDashboard as ScreeningDashboard
 from ._pages.redistribution import RedistributionDashboard as RedistributionDashboard
 from ._pages.start import StartDashboard as StartDashboard
 from ._pages.what_if import WhatIfDashboard as WhatIfDashboard
+from ._plot import plot as plot

@@ -1,17 +1,29 @@
 """Use a dashboard as a person does: by its captions, and by pointing at the map."""
 
-import base64
-import re
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
+import shapely
 from playwright.sync_api import expect
 
 from infracas._render.frame import Frame
 from tests.browser.harness import ACTION_SECONDS, LOAD_SECONDS
 
-PICTURE = ".ic-map img.leaflet-image-layer"
+PIXEL = """(map, world) => {
+    const leaflet = map.viewer.camera.map, { x, y } = leaflet.getContainer().getBoundingClientRect();
+    const point = leaflet.latLngToContainerPoint(leaflet.unproject(world, 0));
+    return [x + point.x, y + point.y];
+}"""
+WATCH = """map => {
+    const before = map.viewer.svg();
+    let painter, scene, step;
+    window.mapHasChanged = () => {
+        const { viewer } = map;
+        if (painter === viewer.painter && scene === viewer.scene && step === viewer.player.step) return false;
+        [painter, scene, step] = [viewer.painter, viewer.scene, viewer.player.step];
+        return viewer.svg() !== before;
+    };
+}"""
 ROUND_TRIP = Path(__file__).with_name("round_trip.js").read_text()
 
 
@@ -48,7 +60,10 @@ def type_in(page, caption, text):
 
 
 def slide(page, caption, value):
-    """Type a value into a slider's readout."""
+    """Type a value into a slider's readout, or move the map's player to a step."""
+    if caption == "Step":
+        page.get_by_role("slider", name="Step", exact=True).fill(str(value))
+        return
     slider = page.locator(".widget-slider").filter(has=page.get_by_text(caption, exact=True))
     slider.locator(".widget-readout").fill(str(value))
     page.keyboard.press("Enter")
@@ -79,32 +94,51 @@ def figures(page):
     return dict(zip(captions, values, strict=True))
 
 
+def painted(page):
+    """Wait until the map has painted all that has reached it, and return it."""
+    page.wait_for_function("document.querySelector('.ic-map')?.viewer?.sight")
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return page.locator(".ic-map").first
+
+
 def drawing(page):
-    """Return the SVG of the map's nodes and layers."""
-    return base64.b64decode(page.locator(PICTURE).last.get_attribute("src").split(",")[1]).decode()
+    """Return the map as the SVG that its download would be."""
+    return painted(page).evaluate("map => map.viewer.svg()")
 
 
 def position(page, net, node):
     """Return the pixel at which a node lies; of nodes on one spot, the one that keeps it."""
-    corners = np.array(re.search("<desc>(.*?)</desc>", drawing(page))[1].split(), dtype=float).reshape(2, 2)
-    share = (Frame(net).world[net.locate(node)[0]] - corners[0]) / (corners[1] - corners[0])
-    box = page.locator(PICTURE).last.bounding_box()
-    return box["x"] + share[0] * box["width"], box["y"] + share[1] * box["height"]
+    return _pixel(page, Frame(net).world[net.locate(node)[0]])
+
+
+def link_position(page, net, link):
+    """Return the pixel halfway along the link at this position in ``net.links``, or along its route."""
+    frame = Frame(net)
+    world, row, _ = frame.routes
+    line = shapely.LineString(world[row == link] if link in row else frame.world[frame.ends[link]])
+    return _pixel(page, shapely.get_coordinates(line.interpolate(0.5, normalized=True))[0])
+
+
+def _pixel(page, world):
+    chart = painted(page)
+    chart.locator(".ic-stage").scroll_into_view_if_needed()
+    return tuple(chart.evaluate(PIXEL, world.tolist()))
 
 
 def click_node(page, net, node):
     page.mouse.click(*position(page, net, node))
 
 
+def click_link(page, net, link):
+    page.mouse.click(*link_position(page, net, link))
+
+
 @contextmanager
 def repainted(page):
     """Expect the map to look different, and the work to be done, after the body."""
-    idle(page)
-    before, pixels = page.locator(PICTURE).last.get_attribute("src"), page.locator(".ic-stage").screenshot()
+    painted(idle(page)).evaluate(WATCH)
+    pixels = page.locator(".ic-stage").screenshot()
     yield
-    page.wait_for_function(
-        "([selector, before]) => [...document.querySelectorAll(selector)].at(-1).src !== before",
-        arg=[PICTURE, before],
-    )
-    idle(page)
+    page.wait_for_function("window.mapHasChanged()")
+    painted(idle(page))
     assert page.locator(".ic-stage").screenshot() != pixels

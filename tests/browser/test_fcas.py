@@ -76,7 +76,7 @@ def check_the_search_frames_a_town_and_enter_picks_a_node(page, net):
     box.fill("")
     expect(page.locator(".ic-hover .ic-card")).to_have_count(0)
     with screen.repainted(page):
-        screen.press(page, "⌂")
+        screen.press(page, "Show the whole network")
 
 
 def test_simulate_answers_clicks_drawings_and_rules(dashboard):

@@ -7,44 +7,44 @@ from tests.browser import screen, trial
 # Each round moves the range and the value in one message, in both orders, and to a value between notches.
 NOTEBOOK = """
 import ipywidgets as w
-from infracas.ui._kit import Stepper, controls, inputs
+from infracas.ui._kit import controls, inputs
 
-stepper, share = Stepper(), controls.slider("Share", 0.07, 0, 0.6, 0.01)
+step, share = inputs.IntSlider(max=0).add_class("whole"), controls.slider("Share", 0.07, 0, 0.6, 0.01)
 heard, rounds = [], iter(range(1, 99))
 said = w.HTML().add_class("said")
-inputs.watch(stepper.slider, lambda: heard.append(stepper.slider.value))
+inputs.watch(step, lambda: heard.append(step.value))
 inputs.watch(share, lambda: heard.append(share.value))
-for slider in (stepper.slider, share):
+for slider in (step, share):
     def ordered(key=None, state=slider.get_state):
-        return dict(sorted(state(key).items(), reverse=stepper.slider.max % 2))
+        return dict(sorted(state(key).items(), reverse=step.max % 2))
     slider.get_state = ordered
 
 def move():
     number = next(rounds)
-    with inputs.quietly(), share.hold_sync():
-        stepper.reset(3 * number)
+    with inputs.quietly(), share.hold_sync(), step.hold_sync():
+        step.max = step.value = 3 * number
         share.max, share.value = number, number - 0.123
 
 def tell():
-    said.value = f"{stepper.slider.value} {share.value:g} {heard}"
+    said.value = f"{step.value} {share.value:g} {heard}"
 
 buttons = [controls.button("Move", move), controls.button("Tell", tell)]
-box = w.VBox([stepper, share, *buttons, said])
+box = w.VBox([step, share, *buttons, said])
 box.add_class("ic-dashboard").add_class("ic-ready")
 """
 
 
 def test_sliders_report_the_user_s_moves_and_no_others(new_page, server):
     page = trial.open_cell(new_page(server), server, NOTEBOOK)
-    step, said = page.locator(".ic-stepper .widget-readout"), page.locator(".said")
+    step, said = page.locator(".whole .widget-readout"), page.locator(".said")
     for number in (1, 2, 3):
         screen.press(page, "Move")
         expect(step).to_have_text(str(3 * number))
         screen.press(page, "Tell")
         expect(said).to_have_text(f"{3 * number} {number - 0.123:g} []")
-        assert page.locator(".ic-stepper .noUi-handle").get_attribute("aria-valuenow") == f"{3 * number}.0"
+        assert page.locator(".whole .noUi-handle").get_attribute("aria-valuenow") == f"{3 * number}.0"
 
-    page.locator(".ic-stepper .noUi-handle").hover()
+    page.locator(".whole .noUi-handle").hover()
     page.mouse.down()
     page.mouse.move(0, 0)  # still held: a drag is heard as it goes
     page.get_by_role("button", name="Tell").dispatch_event("click")

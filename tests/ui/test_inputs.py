@@ -6,10 +6,11 @@ import ipywidgets as widgets
 import pytest
 
 import infracas as ic
-from infracas.ui._kit import Stepper, controls, inputs
+from infracas.ui._kit import Film, controls, inputs
 from infracas.ui._kit.dashboard import _descendants
 from infracas.ui._kit.readouts import _Rows
 from infracas.ui._kit.runner import Runner
+from infracas.ui._kit.stepper import Stepper
 
 
 def sent_by(widget, monkeypatch):
@@ -19,22 +20,25 @@ def sent_by(widget, monkeypatch):
 
 
 def test_a_slider_is_mute_while_python_moves_it(monkeypatch):
-    stepper = Stepper()
-    states = sent_by(stepper.slider, monkeypatch)
-    stepper.reset(9)
+    slider = inputs.IntSlider(max=0)
+    states = sent_by(slider, monkeypatch)
+    with slider.hold_sync():
+        slider.max = slider.value = 9
     assert states == [{"max": 9, "value": 9, "continuous_update": False}, {"continuous_update": True}]
 
 
 def test_a_step_that_was_on_its_way_does_not_move_a_new_cascade():
-    stepper = Stepper()
-    stepper.reset(5)
+    cues = []
+    stepper = Stepper(cues.append)
+    stepper.load(Film([""] * 6), 5)
     stepper.play()
-    stepper._play.set_state({"value": 2})
+    playing = cues[-1]["edition"]
+    stepper.heard(2, playing, "a view")
     assert stepper.slider.value == 2
-    stepper.reset(8)
-    stepper._play.set_state({"value": 3})
-    assert stepper.slider.value == stepper._play.value == 8
-    stepper._play.set_state({"value": 0})  # Stop
+    stepper.load(Film([""] * 9), 8)
+    stepper.heard(3, playing, "a view")
+    assert stepper.slider.value == stepper.slider.max == cues[-1]["step"] == 8
+    stepper.heard(0, cues[-1]["edition"], "a view")
     assert stepper.slider.value == 0
 
 

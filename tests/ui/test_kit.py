@@ -15,7 +15,6 @@ import infracas as ic
 from infracas._render import theme
 from infracas._render.frame import Frame, degrees, mercator
 from infracas._render.layers import Badges, Heat
-from infracas._render.painter import Painter
 from infracas._render.still import picture
 from infracas._render.text import amount, node_card
 from infracas.ui._kit import controls
@@ -121,17 +120,6 @@ def test_world_coordinates_are_web_mercator():
     equator = 2 * np.pi * 6378137
     assert mercator(lonlat) == pytest.approx(256 * (0.5 + np.column_stack([x, -y]) / equator))
     assert degrees(mercator(lonlat)) == pytest.approx(lonlat)
-
-
-def test_nodes_on_one_spot_can_each_be_clicked():
-    kinds = ["substation", "transmission", "plant", "substation"]
-    net = ic.Network({"id": list("abcd"), "kind": kinds, "x": [0, 0, 0, 9], "y": [0, 0, 0, 9]})
-    frame = Frame(net)
-    painter = Painter(frame, frame.fit((600, 400)))
-    drawn = painter.view.corners[0] + painter.xy / 2**painter.view.zoom
-    assert [painter.nearest(point[None]) for point in drawn] == list("abcd")
-    assert painter.nearest(frame.world[:1]) == "b"
-    assert painter.nearest(frame.world.mean(axis=0)[None]) is None
 
 
 @pytest.mark.parametrize("side", [1, 2, 6, 25])

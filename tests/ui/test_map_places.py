@@ -1,4 +1,4 @@
-"""Towns, shaded areas and the search box on the map."""
+"""Towns and shaded areas on a still map."""
 
 import re
 from itertools import combinations
@@ -8,8 +8,7 @@ import pytest
 import shapely
 
 import infracas as ic
-from infracas._render import Badges, Finder, Frame, Shades, legend, picture, theme
-from infracas.ui._kit import NetworkMap
+from infracas._render import Badges, Shades, legend, picture, theme
 
 
 @pytest.fixture(scope="module")
@@ -46,45 +45,9 @@ def test_a_plain_canvas_has_no_towns():
     assert not re.search("towns|GeoNames", picture(ic.datasets.load("toy")))
 
 
-def test_areas_are_shaded_by_their_value_and_named_under_the_mouse(germany):
+def test_areas_are_shaded_by_their_value(germany):
     shapes = pd.Series([shapely.box(x, 50, x + 1, 51) for x in (7, 8, 9, 10)], list("abcd"))
     shades = Shades(shapes, pd.Series([0, 0.1, 1, None], dtype=float), "Without power")
     drawing = picture(germany, shades)
     assert [colour in drawing for colour in theme.SHADES] == [True, False, False, False, True]
     assert re.search("0%.*100%.*Without power", legend([shades]))
-    chart = NetworkMap()
-    chart.clickable = []
-    chart.paint(germany, shades)
-    chart._mouse("mousemove", [50.5, 8.5])
-    assert "<b>b</b><p>Without power: 10%</p>" in chart._card.value
-    chart._mouse("mousemove", [53, 8.5])
-    assert chart._card.value == ""
-
-
-def test_a_search_takes_part_of_a_name_an_id_or_a_town(germany):
-    finder = Finder(Frame(germany))
-
-    def found(text):
-        return [finder.place(number) for number in finder.find(text)[0]]
-
-    assert found("c-lei")[0].node == "C-LEI"
-    assert found("1")[0].node == "1"
-    assert [place.name for place in found("ROUTER  leip")] == ["Leipzig router"]
-    assert (found("dusseldorf")[0].name, found("dusseldorf")[0].node) == ("Düsseldorf", None)
-    assert found("Kathmandu") == found(" ") == found(".*") == []
-
-
-def test_enter_picks_only_what_a_click_could(germany):
-    chart, picked = NetworkMap(), []
-    chart.on_click(picked.append)
-    chart.paint(germany)
-    whole = chart._map.zoom
-    for message in ({"text": "C-LEI"}, {"text": "Leipzig", "pick": 0}, {"text": "nowhere", "pick": 0}):
-        chart._search._asked(None, message, [])
-    assert picked == []
-    assert chart._map.center == pytest.approx([51.34, 12.37], abs=0.01)
-    assert chart._map.zoom > whole + 1
-    chart._search._asked(None, {"text": "leipzig rou", "pick": 0}, [])
-    chart.clickable = ["1"]
-    chart._search._asked(None, {"text": "C-CHE", "pick": 0}, [])
-    assert picked == ["C-LEI"]

@@ -6,11 +6,11 @@ from .dashboard import Dashboard
 from .downloads import Download, File, written
 from .greyed import Greyed
 from .layout import stylesheet
-from .map import NetworkMap
+from .map import LiveMap
 from .picker import Picker
 from .readouts import Figures, Note, Table, heading
 from .runner import Job
-from .stepper import Stepper
+from .stepper import Film
 from .uploads import Chooser, Sent, on_disk
 
 __all__ = [
@@ -19,14 +19,14 @@ __all__ = [
     "Download",
     "Figures",
     "File",
+    "Film",
     "Greyed",
     "Job",
-    "NetworkMap",
+    "LiveMap",
     "Note",
     "Picker",
     "Sent",
     "State",
-    "Stepper",
     "Table",
     "Tabs",
     "controls",

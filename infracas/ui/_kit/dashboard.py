@@ -21,7 +21,7 @@ from .address import Address
 from .controls import button, set_class, set_visible
 from .downloads import Download, File, TableDownloads
 from .inputs import SCREEN, Input, quietly, watch
-from .map import NetworkMap
+from .map import LiveMap
 from .picker import Picker
 from .readouts import Note
 from .runner import Job, Runner
@@ -57,7 +57,7 @@ class Dashboard:
         self._sent = False  # a cell has displayed the page
         self._seen = threading.Event()  # a browser has built it, or nothing waits for that any more
         self._missed_updates = False  # widgets changed while the browser was building it
-        self._map = NetworkMap()
+        self._map = LiveMap()
         self._runner = Runner(self._set_busy, self._report)
         self._message = Note(style="ic-message")
         self._banner = widgets.HBox([self._message, button("Dismiss", self._dismiss)]).add_class("ic-error")
@@ -333,7 +333,6 @@ class Dashboard:
                 self._missed_updates = False
                 for widget in _descendants(self.widget):
                     widget.send_state([key for key in widget.keys if key not in _BROWSER_OWNED])
-                self._map.resend()
             for part in (self._runner.layout, *self._runner.children):
                 part.send_state()
             self.widget.add_class("ic-ready")
@@ -363,7 +362,6 @@ def _put_back(control: Input, value: object) -> None:
 
 
 def _descendants(widget: widgets.Widget) -> Iterator[widgets.Widget]:
-    if not hasattr(widget, "pixel_bounds"):  # Leaflet's own state belongs to the browser
-        yield from (widget, widget.layout)
+    yield from (widget, widget.layout)
     for child in getattr(widget, "children", ()):
         yield from _descendants(child)

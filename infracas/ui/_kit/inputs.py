@@ -105,24 +105,6 @@ class FloatSlider(_Slider, widgets.FloatSlider):
         super().set_state(sync_data)
 
 
-class Play(WidgetInput, widgets.Play):
-    """Play, pause and stop buttons. The browser counts the steps, and ``on_step`` is told of each."""
-
-    def __init__(self, on_step: Callable[[int], object], **options: Any) -> None:
-        super().__init__(**options)
-        self._on_step = on_step
-
-    def set_state(self, sync_data: dict[str, Any]) -> None:
-        with SCREEN:
-            step = sync_data.get("value")  # Stop sends step 0, also when nothing plays
-            if step and not (self.playing or sync_data.get("playing")):
-                self.send_state(["value", "playing"])  # the step was on its way when Python paused
-                return
-            super().set_state(sync_data)
-            if step is not None:
-                self._on_step(step)
-
-
 class BoundedFloatText(WidgetInput, widgets.BoundedFloatText):
     pass
 

@@ -1,43 +1,93 @@
-"""The buttons and the slider that play a cascade."""
+"""Python's side of the player: what a cascade brings to the map, and the step at which it stands."""
 
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import ipywidgets as widgets
-import traitlets
 
 from . import inputs
-from .controls import row
-from .readouts import Note
 
 
-class Stepper(widgets.VBox):
-    """Play or scrub through the steps of a cascade. ``slider.value`` is the step."""
+@dataclass(frozen=True)
+class Film:
+    """What follows the step besides the layers. A browser gets all of it at once, and plays it alone.
 
-    def __init__(self) -> None:
+    ``captions`` has a sentence for each step, and ``texts`` a value for each step of some HTML widgets.
+    ``cursor`` is a Bokeh ``Span``. A ``still`` film stands in for a cascade that is not on the map, so Python
+    hears at once of any move of its player.
+    """
+
+    captions: Sequence[str] = ()
+    texts: Mapping[widgets.HTML, Sequence[str]] = field(default_factory=dict)
+    cursor: Any = None
+    still: bool = False
+
+    def data(self) -> dict[str, Any]:
+        return {
+            "captions": list(self.captions),
+            "texts": {widget.model_id: list(values) for widget, values in self.texts.items()},
+            "cursor": self.cursor and self.cursor.id,
+            "still": self.still,
+        }
+
+
+class Stepper:
+    """``slider.value`` is the step, and ``slider.max`` the last one.
+
+    A browser reports a step only when its player comes to rest. Each of Python's own moves starts a new
+    edition, so a report that was on its way meanwhile is dropped.
+    """
+
+    def __init__(self, cue: Callable[[dict[str, Any]], object]) -> None:
         self.slider = inputs.IntSlider(max=0, description="Step")
-        self.caption = Note(style="ic-caption")
-        self._play = inputs.Play(
-            partial(self.slider.set_trait, "value"), max=0, interval=900, show_repeat=False
-        )
-        traitlets.dlink((self.slider, "value"), (self._play, "value"))
-        super().__init__([row(self._play, self.slider), self.caption])
-        self.add_class("ic-stepper")
+        self._cue, self._film, self._edition = cue, Film(), 0
+        self._by: object = None  # the browser's view whose report is being taken
+        self.slider.observe(lambda _: self._tell(), "value")
+        self._tell()
 
-    def reset(self, last: int, step: int | None = None) -> None:
-        """Offer the steps 0 to ``last``, and stand on ``step`` or the last."""
-        self.pause()
-        with self.slider.hold_sync(), self._play.hold_sync():
-            self.slider.max = self._play.max = last
-            self.slider.value = self._play.value = last if step is None else step
-
-    def pause(self) -> None:
-        with inputs.SCREEN:
-            self._play.playing, self._play.value = False, self.slider.value
+    def load(self, film: Film, step: int | None = None) -> None:
+        """Take a film, and stand on ``step``. Without one, the player goes on as it is."""
+        self._film = film
+        with inputs.quietly():
+            self.slider.max = max(len(film.captions) - 1, 0)
+            if step is not None:
+                self.slider.value = step
+                self._tell()
+        self._follow()
 
     def play(self) -> None:
         """Play from the first step."""
         with inputs.SCREEN:
-            self.pause()
             self.slider.value = 0
-            # From the end a browser goes to step 0 and waits there; from step 0 it would move on at once.
-            self._play.value, self._play.playing = self._play.max, True
+            self._tell(playing=self.slider.max > 0)
+
+    def pause(self) -> None:
+        with inputs.SCREEN:
+            self._tell()
+
+    @property
+    def hearing(self) -> bool:
+        """Whether the step is changing because a browser said so."""
+        return self._by is not None
+
+    def heard(self, step: int, edition: int, by: object) -> None:
+        """Take a browser's report."""
+        if edition == self._edition:
+            self._by = by
+            try:
+                self.slider.value = step
+                self._tell()
+            finally:
+                self._by = None
+
+    def _tell(self, *, playing: bool = False) -> None:
+        self._edition += self._by is None
+        self._cue({"edition": self._edition, "step": self.slider.value, "playing": playing, "by": self._by})
+        self._follow()
+
+    def _follow(self) -> None:
+        for widget, values in self._film.texts.items():
+            widget.value = values[min(self.slider.value, len(values) - 1)]
+        if self._film.cursor is not None:
+            self._film.cursor.location = self.slider.value

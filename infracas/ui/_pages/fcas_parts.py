@@ -1,14 +1,16 @@
 """What the F-Cas dashboards share: the rules' controls, one run told step by step, and bars by kind."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from html import escape
 
 import ipywidgets as widgets
+import numpy as np
 import pandas as pd
 
 from ... import fcas
-from ..._render import CAUSES, KINDS, Arrows, Layer, Marks, amount, name_of, plural, theme
+from ..._render import CAUSES, KINDS, Arrows, Layer, Marks, amount, node_names, plural, theme
 from ...fcas._api import has_own_kinds, with_kinds
 from ...network import Network
 from .._kit import Note, controls
@@ -115,52 +117,72 @@ class FcasStory:
     def last(self) -> int:
         return int(self.trace["step"].max()) if len(self.trace) else 0
 
-    def until(self, step: int) -> pd.DataFrame:
-        return self.trace[self.trace["step"] <= step]
-
-    def layers(self, step: int) -> list[Layer]:
+    def layers(self) -> list[Layer]:
         """Colour what has failed by its cause. A step of few failures gets arrows from their culprits."""
-        failed = self.until(step)
+        ids, (steps, causes, culprits) = self.trace.index, self._columns
         layers: list[Layer] = [
-            Marks(failed.index[failed["cause"] == cause], colour, label)
+            Marks(ids[causes == cause], colour, label, steps=steps[causes == cause])
             for cause, (label, colour) in CAUSES.items()
         ]
-        new = failed[failed["step"] == step].dropna(subset="culprit")
-        if 0 < len(new) <= _MOST_ARROWS:
-            layers.append(Arrows(list(zip(new["culprit"], new.index, strict=True)), width=1.5))
-        return layers
+        blamed = pd.notna(culprits)
+        few = blamed & (np.bincount(steps, blamed)[steps] <= _MOST_ARROWS)
+        return [*layers, Arrows(list(zip(culprits[few], ids[few], strict=True)), width=1.5, steps=steps[few])]
 
-    def caption(self, step: int) -> str:
-        """Say in words what happens at a step."""
-        new = self.trace[self.trace["step"] == step]
-        if new.empty:
-            return "Nothing has failed. Click a node to fail it."
-        sentences = [
-            f"{self._who(group.index)} {'is' if len(group) == 1 else 'are'} {_EVENTS[str(cause)]}."
-            for cause, group in new.groupby("cause", sort=False, observed=True)
+    def captions(self) -> list[str]:
+        """Say in words what happens at each step."""
+        if self.trace.empty:
+            return ["Nothing has failed. Click a node to fail it."]
+        steps, causes, _ = self._columns
+        said: list[list[str]] = [[] for _ in range(self.last + 1)]
+        for step, cause in dict.fromkeys(zip(steps.tolist(), causes, strict=True)):
+            rows = np.flatnonzero((steps == step) & (causes == cause))
+            said[step].append(f"{self._who(rows)} {'is' if len(rows) == 1 else 'are'} {_EVENTS[cause]}.")
+        said[-1].append("The cascade ends here.")
+        return [" ".join(sentences) for sentences in said]
+
+    def fates(self) -> pd.Series:
+        """Say what became of each node in this run."""
+        (steps, causes, culprits), ids = self._columns, self.net.nodes.index
+        blamed = node_names(self.net).array.take(ids.get_indexer(culprits)).tolist()
+        fates = np.full(len(ids), "Keeps working in this run.", dtype=object)
+        fates[self._rows] = [
+            "Hit directly."
+            if cause == "direct"
+            else f"{CAUSES[cause][0]} at step {step}, after {name} failed."
+            for step, cause, name in zip(steps.tolist(), causes, blamed, strict=True)
         ]
-        if step == self.last:
-            sentences.append("The cascade ends here.")
-        return " ".join(sentences)
+        return pd.Series(fates, ids, dtype=object)
 
-    def fate(self, node: str) -> str:
-        """Say what became of a node in this run."""
-        if node not in self.trace.index:
-            return "Keeps working in this run."
-        step, cause, culprit = self.trace.loc[node, ["step", "cause", "culprit"]]
-        if cause == "direct":
-            return "Hit directly."
-        return f"{CAUSES[cause][0]} at step {step}, after {name_of(self.net, culprit)} failed."
+    def counts(self) -> list[dict[str, float]]:
+        """Return, for each step, how many nodes of each kind have failed by then."""
+        steps, length = self._columns[0], self.last + 1
+        totals = {
+            k: np.bincount(steps[self._kinds == k], minlength=length).cumsum() for k in set(self._kinds)
+        }
+        return [{kind: int(total[step]) for kind, total in totals.items()} for step in range(length)]
 
-    def counts(self, step: int) -> pd.Series:
-        """Return how many nodes of each kind have failed by a step."""
-        return self.net.nodes["kind"][self.until(step).index].value_counts()
+    @cached_property
+    def _columns(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        trace = self.trace
+        return trace["step"].to_numpy(int), trace["cause"].to_numpy(object), trace["culprit"].to_numpy(object)
 
-    def _who(self, ids: pd.Index) -> str:
-        if len(ids) <= 2:
-            return " and ".join(name_of(self.net, node) for node in ids)
-        kinds = self.net.nodes["kind"][ids].unique()
-        return plural(len(ids), _NOUNS.get(kinds[0], kinds[0]) if len(kinds) == 1 else "node")
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return self.net.nodes.index.get_indexer(self.trace.index)
+
+    @cached_property
+    def _kinds(self) -> np.ndarray:
+        return self.net.nodes["kind"].iloc[self._rows].to_numpy(object)
+
+    @cached_property
+    def _names(self) -> list[str]:
+        return node_names(self.net).iloc[self._rows].tolist()
+
+    def _who(self, rows: np.ndarray) -> str:
+        if len(rows) <= 2:
+            return " and ".join(self._names[row] for row in rows)
+        kind, *others = set(self._kinds[rows])
+        return plural(len(rows), "node" if others else _NOUNS.get(kind, kind))
 
 
 class KindBars(widgets.HTML):
@@ -170,12 +192,20 @@ class KindBars(widgets.HTML):
         super().__init__()
         self.add_class("ic-bars")
 
-    def show(self, net: Network, failed: pd.Series) -> None:
-        """Show the numbers of failed nodes by kind."""
-        total = net.nodes["kind"].value_counts()
-        grid = net.nodes["kind"][net.nodes["system"].isin(["power", "gas"])]
-        kinds = KINDS if has_own_kinds(net) else grid.value_counts().index[:_MOST_BARS].tolist()
-        self.value = "".join(_bar(kind, failed.get(kind, 0), total[kind]) for kind in kinds if kind in total)
+    @staticmethod
+    def texts(net: Network, steps: Iterable[Mapping[str, float]]) -> list[str]:
+        """Return the bars for each step, given its numbers of failed nodes by kind."""
+        totals = _totals(net).items()
+        return ["".join(_bar(kind, failed.get(kind, 0), total) for kind, total in totals) for failed in steps]
+
+
+@lru_cache(maxsize=4)
+def _totals(net: Network) -> dict[str, int]:
+    """Return the kinds that get a bar, and how many nodes each has."""
+    total = net.nodes["kind"].value_counts()
+    grid = net.nodes["kind"][net.nodes["system"].isin(["power", "gas"])]
+    kinds = KINDS if has_own_kinds(net) else grid.value_counts().index[:_MOST_BARS].tolist()
+    return {kind: int(total[kind]) for kind in kinds if kind in total}
 
 
 def _bar(kind: str, failed: float, total: int) -> str:

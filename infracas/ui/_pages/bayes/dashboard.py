@@ -186,8 +186,8 @@ class BayesDashboard(Dashboard):
             controls.set_visible(self._sets.graph, drawn)
             controls.set_visible(self._map, not drawn)
             self._mark.disabled = panel is not self._odds
-            self._map.describe = panel.describe
             self._map.paint(settings.net, *panel.layers())
+            self._map.annotate(*panel.remarks())
 
         self._run(work, show, "Working out the odds")
 

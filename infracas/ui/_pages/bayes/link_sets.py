@@ -67,8 +67,8 @@ class LinkSetPanel:
             Marks([self._node], theme.INK, name_of(self._net, self._node), ring=True),
         ]
 
-    def describe(self, node: str) -> str:
-        return "Click to see its link sets."
+    def remarks(self) -> list[pd.Series]:
+        return [pd.Series("Click to see its link sets.", self._net.nodes.index)]
 
     def _choose(self, row: int) -> None:
         self._select(row)

@@ -9,7 +9,7 @@ from ipywidgets import Widget
 
 from .... import bayes
 from ...._core import as_ids, stage
-from ...._render import Area, Badges, Frame, Heat, Layer, Marks, amount, name_of, node_names, theme
+from ...._render import Area, Badges, Frame, Heat, Layer, Marks, amount, name_of, node_names, sentences, theme
 from ....errors import InputError
 from ....network import Network
 from ....typing import Progress
@@ -48,7 +48,7 @@ class Panel(Protocol):
     def question(self, net: Network, evidence: Evidence, node: str, together: bool) -> Question: ...
     def show(self, answer: Any) -> dict[str, pd.DataFrame]: ...
     def layers(self) -> list[Layer]: ...
-    def describe(self, node: str) -> str: ...
+    def remarks(self) -> list[pd.Series]: ...
 
 
 def odds(chance: float) -> str:
@@ -134,10 +134,11 @@ class OddsPanel:
             Marks(working, theme.GREEN, "Working" if working else "", ring=True),
         ]
 
-    def describe(self, node: str) -> str:
-        chance, error = self._posterior.probability[node], self._posterior.standard_error[node]
-        doubt = f" (± {error / chance:.0%} of that)" if error and chance else ""
-        return f"Chance of outage: {odds(chance)}{doubt}."
+    def remarks(self) -> list[pd.Series]:
+        chance, error = self._posterior.probability, self._posterior.standard_error
+        doubt = sentences((error / chance)[(error > 0) & (chance > 0)], " (± {:.0%} of that)".format)
+        said = sentences(chance, lambda value: f"Chance of outage: {odds(value)}")
+        return [said + doubt.reindex(said.index, fill_value="") + "."]
 
 
 class ImportancePanel:
@@ -190,8 +191,9 @@ class ImportancePanel:
         heat = Heat(self._values, self._words, 0, max(0, self._values.fillna(0).max()), format=amount)
         return [heat, Marks([self._node], theme.INK, ring=True), Badges(top, theme.BLUE, "Rank")]
 
-    def describe(self, node: str) -> str:
-        return f"{self._words}: {amount(self._values[node])}, rank {amount(self._ranks.get(node))}."
+    def remarks(self) -> list[pd.Series]:
+        values = sentences(self._values, lambda value: f"{self._words}: {amount(value)}.")
+        return [values, sentences(self._ranks, lambda rank: f"Rank {amount(rank)}.")]
 
 
 def _outlines(net: Network, zones: pd.Series, struck: list[str]) -> list[shapely.Geometry]:

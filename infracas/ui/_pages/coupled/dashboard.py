@@ -8,7 +8,7 @@ import pandas as pd
 
 from .... import coupled, overload
 from ...._core import as_id
-from ...._render import Heat, Marks, name_of, node_names, theme
+from ...._render import Heat, Marks, name_of, node_names, sentences, theme
 from ....network import Network
 from ....overload._api import grid_system
 from ....typing import Progress
@@ -199,14 +199,12 @@ class CoupledDashboard(Dashboard):
         self._picker.say(result.notes)
         self._mean.show(f"Loss, mean of {case.runs} runs ± standard error")
         self._named.show(f"{name_of(net, trigger)}. Click any node, or a row of the ranking.")
-        self._map.describe = lambda node: (
-            f"Fails in {result.probability[node]:.0%} of runs. Click to fail it."
-        )
         self._map.paint(
             net,
             Heat(result.probability, "Chance of failure"),
             Marks([trigger], theme.INK, "Trigger", ring=True),
         )
+        self._map.annotate(sentences(result.probability, "Fails in {:.0%} of runs. Click to fail it.".format))
         rows = result.by_system.head(3).itertuples()
         self._figures.show(*((f"{x.loss:.0%} ±{100 * x.standard_error:.0f}", str(x.Index)) for x in rows))
         axis = self.against.value
@@ -217,8 +215,9 @@ class CoupledDashboard(Dashboard):
 
     def _describe(self, net: Network) -> None:
         self._picker.describe()
-        if net is not self._picker.net:
-            self._picker.note.value += " Routers and rail are synthetic, derived from the grid."
+        derived = net is not self._picker.net
+        self._map.caveat = "Routers and rail are synthetic, derived from the grid." if derived else ""
+        self._picker.note.value = f"{self._picker.note.value} {self._map.caveat}".strip()
         self.p_cp.disabled, self.p_cr.disabled = (value is None for value in _own_chances(net))
         with self.ranked.hold_sync():
             self.ranked.options = net.systems

@@ -9,14 +9,14 @@ import pandas as pd
 from bokeh.models import BasicTicker
 
 from .... import datasets, fcas
-from ...._render import CAUSES, Area, Heat, Layer, Marks, amount, node_card, theme
+from ...._render import CAUSES, Area, Heat, Layer, Marks, amount, node_card, sentences, theme
 from ...._style import figures
 from ....errors import InputError
 from ....fcas._api import has_own_kinds
 from ....network import Network
 from ....typing import Progress
 from ..._charts import LivePlot
-from ..._kit import Dashboard, Figures, Note, Picker, State, Stepper, controls, heading, inputs
+from ..._kit import Dashboard, Figures, Film, Note, Picker, State, controls, heading, inputs
 from ..fcas_parts import FcasStory, KindBars, RuleControls
 
 _RUNS = 1000
@@ -67,8 +67,8 @@ class FcasDashboard(Dashboard):
 
     def __init__(self, net: str | Network = "new-york") -> None:
         super().__init__("02_simulate_fcas")
-        self._picker, self._rules, self._stepper = Picker(self._page, net), RuleControls(), Stepper()
-        self.network, self.step = self._picker.list, self._stepper.slider
+        self._picker, self._rules = Picker(self._page, net), RuleControls()
+        self.network, self.step = self._picker.list, self._map.stepper.slider
         self.fuel, self.overload = self._rules.fuel, self._rules.overload
         self.failed, self._areas = State(()), State(())
         self.storm = controls.choice("Storm", {"None": False, "Hurricane Sandy, 2012": True})
@@ -114,7 +114,7 @@ class FcasDashboard(Dashboard):
                 self._growth.widget,
                 self._card,
             ],
-            under_map=[controls.row(self.view, another), self._stepper],
+            under_map=[controls.row(self.view, another)],
             start=self._open,
         )
 
@@ -172,19 +172,18 @@ class FcasDashboard(Dashboard):
         old = self._shown
         run = (old.run + 1) % _RUNS
         self._show(_FcasAnswer(FcasStory(old.story.net, old.result.trace(run)), old.result, run, old.hazards))
-        self._stepper.play()
+        self._map.stepper.play()
 
     def _show(self, shown: _FcasAnswer) -> None:
         self._shown, story, result = shown, shown.story, shown.result
+        self._paint(story.last)
+        self._map.annotate(story.fates(), sentences(result.probability, "Fails in {:.0%} of runs.".format))
         self.tables = {
             "failure chance": pd.concat([result.probability, result.standard_error], axis=1),
             "failures by kind": result.by_kind,
             "failures by stage": result.stages,
             "one run": story.trace,
         }
-        self._map.describe = lambda node: (
-            f"{story.fate(node)} Fails in {result.probability[node]:.0%} of runs."
-        )
         self._picker.describe()
         self._picker.say(result.notes)
         self._rules.sync(story.net)
@@ -195,39 +194,39 @@ class FcasDashboard(Dashboard):
         self._summary.show(_summary(result))
         clicked = self._clicked
         if clicked is not None and clicked in story.net.nodes.index:
-            self._card.value = node_card(story.net, clicked, self._map.describe(clicked))
+            self._card.value = node_card(story.net, clicked, self._map.remark(clicked))
         else:
             self._card.value = ""
         self._growth.show(story)
-        self._stepper.reset(story.last)
-        self._paint()
 
     def _step_changed(self) -> None:
-        with inputs.quietly():
-            self.view.value = "run"
-        self._repaint(self._paint)
+        if self.view.value != "run":
+            with inputs.quietly():
+                self.view.value = "run"
+            self._repaint(self._paint)
 
     def _switch_view(self) -> None:
-        self._stepper.pause()
+        self._map.stepper.pause()
         self._repaint(self._paint)
 
-    def _paint(self) -> None:
-        story, result, step = self._shown.story, self._shown.result, self.step.value
+    def _paint(self, step: int | None = None) -> None:
+        story, result, steps = self._shown.story, self._shown.result, range(self._shown.story.last + 1)
         if self.view.value == "run":
-            layers, counts = story.layers(step), story.counts(step)
-            self._counted.show(f"Failed by step {step} of this run")
-            self._stepper.caption.show(story.caption(step))
+            layers, captions, counts = story.layers(), story.captions(), story.counts()
+            titles = [f"Failed by step {number} of this run" for number in steps]
         else:
             layers = [Heat(result.probability, "Chance of failure")]
-            counts = result.probability.groupby(story.net.nodes["kind"]).sum()
-            self._counted.show("Failed in the end, mean of all runs")
-            self._stepper.caption.show(
-                f"Each node is coloured by the share of {_RUNS:,} runs in which it fails."
+            captions = [f"Each node is coloured by the share of {_RUNS:,} runs in which it fails."] * len(
+                steps
             )
-        chosen = [node for node in self.failed.value if node in story.trace.index]
-        self._map.paint(story.net, *self._shown.hazards, *layers, Marks(chosen, theme.INK, ring=True))
-        self._bars.show(story.net, counts)
-        self._growth.cursor.location = step
+            counts = [result.probability.groupby(story.net.nodes["kind"]).sum().to_dict()] * len(steps)
+            titles = ["Failed in the end, mean of all runs"] * len(steps)
+        texts = {self._counted: titles, self._bars: self._bars.texts(story.net, counts)}
+        film = Film(captions, texts, self._growth.cursor, still=self.view.value != "run")
+        chosen = Marks(
+            [node for node in self.failed.value if node in story.trace.index], theme.INK, ring=True
+        )
+        self._map.paint(story.net, *self._shown.hazards, *layers, chosen, film=film, step=step)
 
 
 class _GrowthChart:

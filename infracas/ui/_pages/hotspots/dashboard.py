@@ -6,12 +6,12 @@ import pandas as pd
 from bokeh.models import BasicTicker, HoverTool
 
 from .... import fcas, hotspots
-from ...._render import Badges, Heat, Layer, Marks, amount, node_names, surroundings, theme
+from ...._render import Badges, Heat, Marks, amount, node_names, sentences, surroundings, theme
 from ...._style import figures
 from ....network import Network
 from ....typing import Progress
 from ..._charts import LivePlot
-from ..._kit import Dashboard, Figures, Note, Picker, Stepper, Table, controls, heading, inputs
+from ..._kit import Dashboard, Figures, Film, Note, Picker, Table, controls, heading, inputs
 from ..fcas_parts import FcasStory, RuleControls, kinds_of
 
 _METHODS = {
@@ -71,8 +71,8 @@ class HotspotsDashboard(Dashboard):
 
     def __init__(self, net: str | Network = "new-york") -> None:
         super().__init__("03_hotspots")
-        self._picker, self._rules, self._stepper = Picker(self._page, net), RuleControls(), Stepper()
-        self.network, self.step = self._picker.list, self._stepper.slider
+        self._picker, self._rules = Picker(self._page, net), RuleControls()
+        self.network, self.step = self._picker.list, self._map.stepper.slider
         self.fuel, self.overload = self._rules.fuel, self._rules.overload
         self.single_parent = self._rules.single_parent
         self.k = controls.slider("How many nodes fail (k)", 5, 1, _MOST)
@@ -106,7 +106,6 @@ class HotspotsDashboard(Dashboard):
                     controls.button("Show me this cascade", self.show_cascade, primary=True),
                     controls.button("Chance of failure", self._guard(self._show_chance)),
                 ),
-                self._stepper,
             ],
             start=self._find,
         )
@@ -123,8 +122,9 @@ class HotspotsDashboard(Dashboard):
         0
         """
         if self._search is not None:
-            self._stepper.play()
-            self._step_changed()
+            self._playing = True
+            self._paint(0)
+            self._map.stepper.play()
 
     def _restored(self) -> None:
         self._rules.sync()
@@ -171,9 +171,6 @@ class HotspotsDashboard(Dashboard):
         self._picker.say(result.notes)
         self._rules.sync(net)
         self.k.max = _largest_k(net)
-        self._map.describe = lambda node: (
-            f"Fails in {result.probability[node]:.0%} of runs. {story.fate(node)}"
-        )
         counted = kinds_of(net).isin(_COUNTED[search.objective]).sum()
         damage, error = table.iloc[k - 1][["damage", "standard_error"]]
         self._figures.show(
@@ -191,8 +188,9 @@ class HotspotsDashboard(Dashboard):
         }
         self._rows = pd.DataFrame(rows, index=table.index)
         self._table.show(self._rows)
-        self._stepper.reset(story.last)
-        self._show_chance()
+        self._playing = False
+        self._paint(story.last)
+        self._map.annotate(sentences(result.probability, "Fails in {:.0%} of runs.".format), story.fates())
         if zoomed:
             self._map.fit()
         self._compare()
@@ -219,26 +217,28 @@ class HotspotsDashboard(Dashboard):
         self._run(lambda progress: _extend(found, search, method, k, progress), show, label, lane="compare")
 
     def _show_chance(self) -> None:
-        self._stepper.pause()
+        self._map.stepper.pause()
         self._playing = False
         if self._search is not None:
             self._paint()
 
     def _step_changed(self) -> None:
-        self._playing = True
-        self._repaint(self._paint)
+        if not self._playing:
+            self._playing = True
+            self._repaint(self._paint)
 
-    def _paint(self) -> None:
-        layers: list[Layer] = [Heat(self._result.probability, "Chance of failure")]
-        caption = "Each node is coloured by how often it fails when the ranked nodes fail together."
+    def _paint(self, step: int | None = None) -> None:
         if self._playing:
-            layers, caption = self._story.layers(self.step.value), self._story.caption(self.step.value)
+            layers, film = self._story.layers(), Film(self._story.captions())
+        else:
+            layers = [Heat(self._result.probability, "Chance of failure")]
+            caption = "Each node is coloured by how often it fails when the ranked nodes fail together."
+            film = Film([caption] * (self._story.last + 1), still=True)
         ranks = {node: str(rank) for rank, node in enumerate(self._ranked, start=1)}
         layers.append(Marks(self._ranked, theme.BLUE, ring=True))
         if self._selected:
             layers.append(Marks([self._selected], theme.GREEN, "Selected", size=2.4, ring=True))
-        self._map.paint(self._story.net, *layers, Badges(ranks, theme.BLUE, "Rank"))
-        self._stepper.caption.show(caption)
+        self._map.paint(self._story.net, *layers, Badges(ranks, theme.BLUE, "Rank"), film=film, step=step)
 
 
 class _MethodsChart:

@@ -10,7 +10,7 @@ from ...._core import as_id
 from ...._render import name_of
 from ....network import Network
 from ....typing import Progress
-from ..._kit import Dashboard, Figures, Note, Picker, State, Stepper, controls, heading, inputs
+from ..._kit import Dashboard, Figures, Film, Note, Picker, State, controls, heading, inputs
 from ..overload_parts import MOST_MARGIN, flow_choice, grid_of, margin_slider, model_options
 from .charts import Course, Staircase
 from .story import MarginStory, verdict
@@ -71,8 +71,8 @@ class ToleranceDashboard(Dashboard):
 
     def __init__(self, net: str | Network = "germany") -> None:
         super().__init__("04_tolerance_sweeps")
-        self._picker, self._stepper = Picker(self._page, net), Stepper()
-        self.network, self.step, self.trigger = self._picker.list, self._stepper.slider, State()
+        self._picker = Picker(self._page, net)
+        self.network, self.step, self.trigger = self._picker.list, self._map.stepper.slider, State()
         self.alpha = margin_slider("Safety margin α", 0.3)
         self.other_alpha = margin_slider("Second margin", 0.4)
         self.compare, self.flow = controls.tick("Compare two margins"), flow_choice()
@@ -87,7 +87,7 @@ class ToleranceDashboard(Dashboard):
         self._watch(self.network, then=self._open)
         self._watch(self.trigger, self.alpha, self.compare, self.other_alpha, self.flow, then=self._simulate)
         self._watch(self.target, then=lambda: self._repaint(self._show_verdict))
-        self._watch(self.step, then=lambda: self._repaint(self._paint))
+        self._watch(self.step, then=lambda: None)  # the map follows by itself; this is for the address
         self._map.on_click(self.trigger.set)
         busiest = controls.button("Most loaded node", lambda: self.trigger.set(None))
         plots = [self._staircase.widget, self._course.widget]
@@ -107,7 +107,6 @@ class ToleranceDashboard(Dashboard):
                 Note("Connectivity loss is the share of generator and consumer pairs no longer joined."),
             ],
             [self._headings[0], self._figures[0], self._headings[1], self._figures[1], self._verdict, *plots],
-            under_map=[self._stepper],
             start=self._open,
         )
 
@@ -153,7 +152,9 @@ class ToleranceDashboard(Dashboard):
         self._run(work, lambda found: self._show(*found), "Following the cascade")
 
     def _show(self, case: _StaircaseKey, story: MarginStory) -> None:
-        self._story, self._map.describe = story, story.fate
+        self._story, film = story, Film(story.captions(), cursor=self._course.cursor)
+        self._map.paint(story.grid, *story.layers(), film=film, step=story.last)
+        self._map.annotate(story.fates())
         self._picker.describe()
         self._picker.say(story.cascades[0].notes)
         why = ", the most loaded node" if self.trigger.value is None else ""
@@ -164,8 +165,6 @@ class ToleranceDashboard(Dashboard):
             if i < len(story.cascades):
                 title.show(f"With a margin of {story.alphas[i]:.0%}")
                 figures.show(*story.figures(story.cascades[i]))
-        self._stepper.reset(story.last)
-        self._paint()
         self._course.show([cascade.history for cascade in story.cascades])
         self._staircase.mark(story.alphas, [cascade.connectivity_loss for cascade in story.cascades])
         if case != self._case or (self._curve is None and not self._runner.running("sweep")):
@@ -197,11 +196,6 @@ class ToleranceDashboard(Dashboard):
             self.tables[f"{prefix}history"] = cascade.history
             if len(cascade.links):
                 self.tables[f"{prefix}lines tripped"] = cascade.links
-
-    def _paint(self) -> None:
-        self._map.paint(self._story.grid, *self._story.layers(self.step.value))
-        self._stepper.caption.show(self._story.caption(self.step.value))
-        self._course.cursor.location = self.step.value
 
 
 def _sweep(case: _StaircaseKey, progress: Progress) -> pd.DataFrame:

@@ -26,40 +26,52 @@ class MarginStory:
     def last(self) -> int:
         return max(len(cascade.history) for cascade in self.cascades) - 1
 
-    def layers(self, step: int) -> list[Layer]:
-        """Colour what has failed by a step: by its cause, or by the margins at which it fails."""
-        nodes = [cascade.step.index[cascade.step.between(1, step)] for cascade in self.cascades]
-        links = [cascade.links.index[cascade.links["step"] <= step] for cascade in self.cascades]
+    def layers(self) -> list[Layer]:
+        """Colour what has failed by each step: by its cause, or by the margins at which it fails."""
+        nodes = [cascade.step[cascade.step > 0] for cascade in self.cascades]
+        links = [cascade.links["step"] for cascade in self.cascades]
         layers: list[Layer] = []
         if len(nodes) == 1:
-            cause = self.cascades[0].cause[nodes[0]]
+            cause = self.cascades[0].cause[nodes[0].index]
             for key, (words, colour) in _CAUSES.items():
-                layers.append(Marks(nodes[0][cause == key], colour, words))
-            if len(self.cascades[0].links):
-                layers.append(Links(links[0], theme.PURPLE, "Line tripped"))
-        else:
-            colours = [theme.ORANGE, *COLOURS]
-            labels = ["Fails at both margins", *(f"Only at {alpha:.0%}" for alpha in self.alphas)]
-            for colour, label, ids, rows in zip(colours, labels, _split(*nodes), _split(*links), strict=True):
-                layers += [Marks(ids, colour, label), Links(rows, colour)]
+                steps = nodes[0][cause == key]
+                layers.append(Marks(steps.index, colour, words, steps=steps))
+            if len(links[0]):
+                layers.append(Links(links[0].index, theme.PURPLE, "Line tripped", steps=links[0]))
+        else:  # what has failed at both margins is painted over what has failed at either
+            colours = [*COLOURS, theme.ORANGE]
+            labels = [*(f"Only at {alpha:.0%}" for alpha in self.alphas), "Fails at both margins"]
+            parts = zip(colours, labels, [*nodes, _both(*nodes)], [*links, _both(*links)], strict=True)
+            for colour, label, failed, tripped in parts:
+                layers += [
+                    Marks(failed.index, colour, label, steps=failed),
+                    Links(tripped.index, colour, steps=tripped),
+                ]
         return [
             *layers,
             Marks([self.trigger], theme.INK),
             Marks([self.trigger], theme.INK, "Trigger", ring=True),
         ]
 
-    def caption(self, step: int) -> str:
-        """Say in words what happens at a step."""
+    def captions(self) -> list[str]:
+        """Say in words what happens at each step."""
+        return [self._caption(step) for step in range(self.last + 1)]
+
+    def _caption(self, step: int) -> str:
         if step == 0:
             after = "The rest carries its load." if self.last == 0 else "Its load takes other routes."
             return f"{name_of(self.grid, self.trigger)} fails. {after}"
         return self._by_margin([_events(cascade, step) for cascade in self.cascades])
 
-    def fate(self, node: str) -> str:
-        """Say what becomes of a node."""
-        if node == self.trigger:
-            return "The trigger."
-        return self._by_margin([_fate(cascade, node) for cascade in self.cascades]) + " Click to fail it."
+    def fates(self) -> pd.Series:
+        """Say what becomes of each node."""
+        ids, failed = self.grid.nodes.index, [_fates(cascade) for cascade in self.cascades]
+        said = {
+            node: self._by_margin([fates.get(node, "keeps working.") for fates in failed])
+            + " Click to fail it."
+            for node in ids.tolist()
+        }
+        return pd.Series(said | {self.trigger: "The trigger."}, dtype=object)
 
     def figures(self, cascade: overload.Cascade) -> list[tuple[str, str]]:
         """Return the large numbers of one cascade."""
@@ -95,9 +107,9 @@ def verdict(curve: pd.DataFrame, target: float, exact: bool) -> str:
     return text if exact else f"{text} A large grid is tried every 10%."
 
 
-def _split(first: pd.Index, second: pd.Index) -> list[pd.Index]:
-    """Return what is in both, what is only in the first, and what is only in the second."""
-    return [first.intersection(second), first.difference(second), second.difference(first)]
+def _both(first: pd.Series, second: pd.Series) -> pd.Series:
+    """Return the step by which each part has failed in both of two cascades."""
+    return pd.concat([first, second], axis=1, join="inner").max(axis=1)
 
 
 def _events(cascade: overload.Cascade, step: int) -> str:
@@ -115,11 +127,15 @@ def _events(cascade: overload.Cascade, step: int) -> str:
     return f"{', '.join(events)}{', and the cascade ends' if step == last else ''}."
 
 
-def _fate(cascade: overload.Cascade, node: str) -> str:
-    step = cascade.step.get(node)
-    if step is None:
-        return "keeps working."
-    if cascade.cause[node] == "no_supply":
-        return f"cut off from every generator at step {step}."
-    load, capacity = cascade.load.at[node, step - 1], cascade.capacity[node]
-    return f"overloaded at step {step}, with {amount(load)} on a capacity of {amount(capacity)}."
+def _fates(cascade: overload.Cascade) -> dict[str, str]:
+    steps = cascade.step[cascade.step > 0]
+    rows, columns = cascade.load.index.get_indexer(steps.index), cascade.load.columns.get_indexer(steps - 1)
+    loads, capacities = cascade.load.to_numpy()[rows, columns], cascade.capacity.reindex(steps.index)
+    return {
+        node: f"cut off from every generator at step {step}."
+        if cause == "no_supply"
+        else f"overloaded at step {step}, with {amount(load)} on a capacity of {amount(capacity)}."
+        for node, step, cause, load, capacity in zip(
+            steps.index, steps, cascade.cause[steps.index], loads, capacities, strict=True
+        )
+    }

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .... import overload
 from ...._core import as_id
-from ...._render import Heat, Layer, Marks, amount, name_of, node_names, theme
+from ...._render import Heat, Layer, Marks, amount, name_of, node_names, sentences, theme
 from ....network import Network
 from ....overload._api import ALPHA, STUDY_TABLES, TABLE_1
 from ....typing import Progress
@@ -134,11 +134,6 @@ class ScreeningDashboard(Dashboard):
             self._scatters.show(dots)
             self._show_scores(table)
         self._scatters.mark(dots.iloc[:0] if cascade is None else dots.loc[cascade.step.index[:1]])
-        size = len(table)
-        self._map.describe = lambda node: (
-            f"Its loss fails {table['x1'][node] * size:,.0f} by the first step, "
-            f"and {table['x_inf'][node] * size:,.0f} of {size:,} in the end."
-        )
         self.colour.disabled = cascade is not None
         if cascade is None:
             self._hint.show("Click a node to see its cascade.")
@@ -146,6 +141,11 @@ class ScreeningDashboard(Dashboard):
         else:
             self._hint.show(f"Click {name_of(grid, cascade.step.index[0])} again to go back.")
             self._map.paint(grid, *_first_and_later(cascade.step))
+        size = len(table)
+        self._map.annotate(
+            sentences(table["x1"] * size, "Its loss fails {:,.0f} by the first step,".format),
+            sentences(table["x_inf"] * size, lambda count: f"and {count:,.0f} of {size:,} in the end."),
+        )
         if self._study is None and not self._runner.running("studies"):
             self._run_studies()
 

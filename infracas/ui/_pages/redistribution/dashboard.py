@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...._render import Heat, Layer, Marks, amount, name_of, plural, theme
+from ...._render import Heat, Layer, Marks, amount, name_of, plural, sentences, theme
 from ....network import Network
 from ....redistribution._api import neighbour_counts
 from ....typing import Progress
@@ -84,7 +84,6 @@ class RedistributionDashboard(Dashboard):
         self._undo = controls.button("Undo reinforcing", lambda: self.reinforced.set(()))
         self._title, self._figures, self._summary = heading(""), Figures(), Note(style="ic-lead")
         self._scope, self._caption = Note(), Note(style="ic-caption")
-        self._caption.layout.height = "20px"
         self._trend = heading("")
         self._failures, self._loads = FailureChart(), LoadChart()
         self._table = Table(self._guard(self._click), most=50)
@@ -192,10 +191,10 @@ class RedistributionDashboard(Dashboard):
         self._failures.show(found)
         self._table.show(_ranking(found), dict.fromkeys(["Chance", "Before", "After"], "{:.1%}".format))
         self._map.clickable = result.probability.index
-        self._map.describe = lambda node: _remark(found, node)
         self.view.value = "after"
         self._show_run(run)
         self._paint()
+        self._map.annotate(_remarks(found))
 
     def _show_run(self, run: _Replay) -> None:
         self._shown = run
@@ -275,11 +274,11 @@ def _ranking(found: OverloadStudy) -> pd.DataFrame:
     return table.assign(Before=found.before.probability, After=found.after.probability)
 
 
-def _remark(found: OverloadStudy, node: str) -> str:
-    if node not in found.after.probability:
-        return "Not simulated."
-    before = "" if found.change is None else f" ({found.before.probability[node]:.1%} before reinforcing)"
-    return f"Fails in {found.after.probability[node]:.1%} of runs{before}."
+def _remarks(found: OverloadStudy) -> pd.Series:
+    said = sentences(found.after.probability, "Fails in {:.1%} of runs".format)
+    if found.change is not None:
+        said += sentences(found.before.probability, " ({:.1%} before reinforcing)".format)
+    return (said + ".").reindex(found.net.nodes.index, fill_value="Not simulated.")
 
 
 def _names(net: Network, ids: list[str]) -> str:

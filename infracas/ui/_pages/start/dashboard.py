@@ -6,7 +6,7 @@ import ipywidgets as widgets
 
 from .... import datasets, fcas
 from ....typing import Progress
-from ..._kit import Dashboard, Note, State, Stepper, controls, heading
+from ..._kit import Dashboard, Film, Note, State, controls, heading
 from ..._registry import PAGES
 from ..fcas_parts import FcasStory, KindBars
 
@@ -40,14 +40,13 @@ class StartDashboard(Dashboard):
         super().__init__("00_start_here")
         self._net = datasets.load("toy")
         self.failed = State(tuple(self._net.metadata["opening"]["failed"]))
-        self._stepper = Stepper()
-        self.step = self._stepper.slider
+        self.step = self._map.stepper.slider
         self._bars = KindBars()
         self._watch(self.failed, then=self._simulate)
-        self._watch(self.step, then=lambda: self._repaint(self._paint))
+        self._watch(self.step, then=lambda: None)  # the map follows by itself; this is for the address
         self._map.on_click(self._guard(self.failed.toggle))
         actions = controls.row(
-            controls.button("Play the cascade", self._stepper.play, primary=True),
+            controls.button("Play the cascade", self._map.stepper.play, primary=True),
             controls.button("Repair everything", lambda: self.failed.set(())),
         )
         results = [
@@ -59,7 +58,7 @@ class StartDashboard(Dashboard):
             heading("Where next"),
             widgets.HTML(_contents()).add_class("ic-contents"),
         ]
-        self._compose([], results, under_map=[self._stepper], start=self._simulate)
+        self._compose([], results, start=self._simulate)
 
     def _simulate(self) -> None:
         failed = self.failed.value
@@ -71,16 +70,10 @@ class StartDashboard(Dashboard):
         self._run(work, self._show, "Simulating")
 
     def _show(self, story: FcasStory) -> None:
-        self._story, self._map.describe = story, story.fate
         self.tables = {"cascade": story.trace}
-        self._stepper.reset(story.last)
-        self._paint()
-
-    def _paint(self) -> None:
-        story, step = self._story, self.step.value
-        self._map.paint(story.net, *story.layers(step))
-        self._stepper.caption.show(story.caption(step))
-        self._bars.show(story.net, story.counts(step))
+        film = Film(story.captions(), {self._bars: self._bars.texts(story.net, story.counts())})
+        self._map.paint(story.net, *story.layers(), film=film, step=story.last)
+        self._map.annotate(story.fates())
 
 
 def _contents() -> str:

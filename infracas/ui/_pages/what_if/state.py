@@ -13,10 +13,10 @@ from ...._core import stage
 from ...._render import Layer
 from ....errors import InputError
 from ....scenario import Outcome, Scenario
-from ....scenario._api import Answers, layers
+from ....scenario._api import Answers, layers, precautions
 from ....typing import Progress
-from ..._kit import Chooser, NetworkMap, Sent, controls
-from .edits import unedited
+from ..._kit import Chooser, LiveMap, Sent, controls
+from .edits import unedited, with_measures
 from .history import History
 
 _FIRST_RUNS = 64
@@ -27,7 +27,7 @@ _LARGE = 400_000  # nodes times runs: from here the full answer is too slow to w
 class Shell:
     """The map, and the methods of ``Dashboard`` that a step may use."""
 
-    map: NetworkMap
+    map: LiveMap
     paint: Callable[..., None]
     """Put a step's layers on the map."""
     watch: Callable[..., None]
@@ -159,7 +159,10 @@ class SharedState:
     def _outcomes(self, scenario: Scenario, progress: Progress) -> tuple[Outcome, Outcome | None]:
         outcome = self.answers.run(scenario, stage(progress, 0, 3))
         self.answers.run(unedited(scenario), stage(progress, 1, 3))  # which ``show`` recalls
-        return outcome, self.answers.unprotected(outcome, stage(progress, 2, 3))
+        if not precautions(scenario):
+            return outcome, None
+        unprotected = with_measures(scenario, (), protected=(), protected_links=())
+        return outcome, self.answers.run(unprotected, stage(progress, 2, 3))
 
     def show(
         self,

@@ -10,7 +10,7 @@ import pandas as pd
 from ....._render import Arrows, Layer, Links, Marks, theme
 from .....errors import InputError
 from .....network import Network
-from ...._kit import NetworkMap, Note, controls, inputs
+from ...._kit import LiveMap, Note, controls, inputs
 from . import mends, outcome
 from .form import ValueForm
 from .ledger import Ledger
@@ -29,7 +29,7 @@ class Mending(widgets.VBox):
     """
 
     def __init__(
-        self, map: NetworkMap, guard: Callable[[Action], Action], show: Callable[[Network], object]
+        self, map: LiveMap, guard: Callable[[Action], Action], show: Callable[[Network], object]
     ) -> None:
         self._map, self._guard, self._show = map, guard, show
         self._versions: defaultdict[Hashable, Versions] = defaultdict(Versions)
