@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ..hazards._api import entries
+from ..network import Network
 from . import _file
+from ._links import name_link
+from ._measures import drafted
 from ._scenario import Scenario, own_curves, source_of
 from ._source import VERSION, Source
 
-_ARGUMENTS = (
-    *("failed_links", "protected", "protected_links", "measures", "rules", "hours"),
-    *("local_lines", "runs", "seed", "loss", "crews", "name"),
-)
+_ARGUMENTS = "protected", "measures", "rules", "hours", "local_lines", "runs", "seed", "loss", "crews", "name"
 _LEFT_OUT = {"hours": math.inf, "fragility": None, "loss": None}  # by the reader, where the file has these
 
 
@@ -44,7 +44,22 @@ def with_settings(base: Scenario, given: object) -> Scenario:
 
 
 def _settings(scenario: Scenario) -> dict[str, Any]:
-    arguments = {key: getattr(scenario, key) for key in _ARGUMENTS}
-    arguments |= {"network": _AtHand(scenario.net), "hazard": None, "failed": ()}
-    written = json.loads(_file.encode(arguments | {"fragility": own_curves(scenario)}, None))
-    return {key: written[key] for key in (*_ARGUMENTS, "model", "fragility")}
+    net, arguments = scenario.net, {key: getattr(scenario, key) for key in _ARGUMENTS}
+    arguments |= {"network": _AtHand(net), "hazard": None, "fragility": own_curves(scenario)}
+    written = json.loads(
+        _file.encode(arguments | {"failed": (), "failed_links": (), "protected_links": ()}, None)
+    )
+    return {key: written[key] for key in (*_ARGUMENTS, "model", "fragility")} | {
+        "failed_links": _named(net, drafted(net, ()), scenario.failed_links),
+        "protected_links": _named(net, drafted(net, scenario.measures), scenario.protected_links),
+    }
+
+
+def _named(net: Network, made: Network, links: list[int]) -> list[list[object]]:
+    """Name links by their ends alone, unless only some of those between two nodes are meant."""
+    ends, names = made.links[["source", "target"]], {}
+    for link in links:
+        between = ends.index[ends.isin(list(ends.loc[link])).all(axis=1)]
+        name = ends.loc[between[0]] if between.isin(links).all() else name_link(net, made, link)
+        names[tuple(name)] = None
+    return [list(name) for name in names]

@@ -124,14 +124,16 @@ def before_and_after(stages: list[Outcome]) -> str:
         done = precautions(after.scenario) or f"{count_parts(len(last.failed), len(last.failed_links))} out"
         old, new = mean_loss(before), mean_loss(after)
         step = "same" if change(old, new) == "none" else "−+"[new > old] + own.number(abs(new - old))
+        step = step.replace("%", " point" if step[1:] == "1%" else " points")
         rows.append((f"{'With' if len(rows) == 1 else 'And'} {done}", own.number(new), step))
-    note = "All meet the same random draws." if any(map(varies, stages)) else ""
+    note = f"share {own.lacking}" if own.scale == 100 else own.lacking
+    note = f"{note[0].upper()}{note[1:]}{', on the same random draws' if any(map(varies, stages)) else ''}."
     if precautions(last) and (delayed := delay(*stages[-2:])):
         hour, old, new = delayed
         when = f"after {plural(round(hour, 1), 'hour')}" if hour else "at first"
-        note = f"The loss is put off: {when} it is {own.amount(new)}, not {own.number(old)}. {note}"
+        note = f"{note} The loss is put off: {when} it is {own.number(new)}, not {own.number(old)}."
     cells = "".join(f"<span>{name}</span><b>{loss}</b><i>{step}</i>" for name, loss, step in rows)
-    return f'<div class="ic-stages">{cells}<small>{escape(note.strip())}</small></div>'
+    return f'<div class="ic-stages">{cells}<small>{escape(note)}</small></div>'
 
 
 def delay(before: Outcome, after: Outcome) -> tuple[float, float, float] | None:

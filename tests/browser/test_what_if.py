@@ -1,12 +1,17 @@
 """One visit to Build and one to What if, since a page takes seconds to open."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
 
 import infracas as ic
-from infracas.network._api import node_names
+from infracas._render import plural
+from infracas.network._api import locate_links, node_names
+from infracas.scenario import NewLink
+from infracas.scenario._api import rough
+from infracas.ui._pages.what_if.examples import opening
 from tests.browser import harness, real_places, screen
 from tests.browser.screen import choose_files, settled
 from tests.conftest import SHARED_DATA
@@ -71,7 +76,7 @@ def numbers(page):
     return page.locator(".ic-results table:visible").first.inner_text()
 
 
-def test_from_upload_to_briefing_and_back_to_the_same_numbers(dashboard, browser, files, tmp_path):
+def test_from_upload_to_briefing_and_back_to_the_same_numbers(dashboard, app, browser, files, tmp_path):
     places, page = real_places.files(tmp_path), dashboard("01_build_network")
     real_places.save_both(page, places, tmp_path)
     save_on_the_build_page(page, files)
@@ -100,6 +105,7 @@ def test_from_upload_to_briefing_and_back_to_the_same_numbers(dashboard, browser
         real_places.strike(page, name, places)
         turn_to(page, "Save and share")
         real_places.check_the_briefing(page, name, tmp_path)
+    check_edits_on_the_map_outlast_the_page(page, app, browser)
 
 
 def save_on_the_build_page(page, files):
@@ -171,12 +177,10 @@ def check_who_is_out_by_area(page, folder):
 def check_three_rows_of_switches_leave_the_map_centred(page):
     """Two more rows would put it 24 pixels off, and a second row of the legend does put it 8 off."""
     page.wait_for_function(
-        """picture => {
-            const box = name => document.querySelector(name).getBoundingClientRect();
-            const middle = name => box(name).top + box(name).height / 2;
-            return Math.abs(middle(picture) - middle(".ic-stage")) < 12;
-        }""",
-        arg=screen.PICTURE,
+        """() => {
+            const map = document.querySelector(".ic-map"), { view } = map.viewer.sight;
+            return Math.abs(view.y(0) - map.querySelector(".ic-stage").clientHeight / 2) < 12;
+        }"""
     )
 
 
@@ -200,7 +204,7 @@ def check_protection_and_repair(page):
     with screen.repainted(page):
         screen.slide(page, "Hours after the damage", 10_000)
     repairs = results.locator("tbody tr:visible").count()
-    expect(controls).to_contain_text(f"{repairs} of {repairs} repairs done")
+    expect(controls).to_contain_text(f"{repairs} of {plural(repairs, 'repair')} done")
 
     turn_to(page, "Protect")
     screen.slide(page, "How many to protect", 2)
@@ -213,34 +217,69 @@ def check_protection_and_repair(page):
     expect(controls).to_contain_text("protected, the mean loss falls")
 
 
-def check_measures(page):
-    def add(kind, place, where, amount, how_much):
-        screen.choose(page, "Measure", kind)
-        screen.field(settled(page), place).locator("input").fill(where)
-        screen.field(page, amount).locator("input").fill(how_much)
-        screen.press(page, "Add the measure")
-        settled(page)
+def pick(page, words):
+    """Pick a node with the keyboard."""
+    settled(page).get_by_placeholder("Find a node or town").fill(words)
+    page.keyboard.press("Enter")
+    settled(page)
 
-    backup = "More backup", "At", "water:0", "Hours of backup to add"
+
+def check_measures(page):
+    def add(tool, nodes, amount, how_much):
+        screen.press(page, tool)
+        screen.field(settled(page), amount).locator("input").fill(how_much)
+        for node in nodes:
+            pick(page, node)
+
     screen.press(page, "Other measures")
-    add(*backup, "12")
+    add("Backup", ["water:0"], "Hours", "12")
     name = node_names(ic.scenario.Scenario("shelby").net)
     expect(page.locator(".ic-results")).to_contain_text(f"12 more hours of backup at {name['water:0']}")
-    work = numbers(page), screen.drawing(page)
+    work = numbers(page)
     mistakes = {
-        "backup to add” is -2": (*backup, "-2"),
-        f"no link between {name['power:0']} and {name['power:2']}": (
-            "A higher rating", "Between", "power:0, power:2", "New rating, in the system's unit", "500"),
-        "'power:0' (power) to 'water:1' (water)": (
-            "A new link", "Between", "power:0, water:1", "Rating, in the system's unit", "5"),
+        "“Hours” is -2": ("Backup", ["water:0"], "Hours", "-2"),
+        f"{name['power:0']} (power) to {name['water:1']} (water)": (
+            "New link", ["power:0", "water:1"], "Rating", "5"),
     }  # fmt: skip
     for words, mistake in mistakes.items():
         add(*mistake)
         expect(page.locator(".ic-error")).to_contain_text(words)
-        expect(screen.field(page, mistake[1]).locator("input")).to_have_value(mistake[2])
-        assert (numbers(page), screen.drawing(page)) == work
-    screen.press(page, "Take back the last")
+        expect(page.locator(".ic-tools input")).to_have_value(mistake[3])
+        assert numbers(page) == work
+        screen.press(page, "Dismiss")
+    screen.press(page, "Undo")
     expect(page.locator(".ic-results")).to_contain_text("Add a measure to see")
+
+
+def check_edits_on_the_map_outlast_the_page(page, app, browser):
+    def answer(page):
+        return settled(harness.wait_ready(page)).locator(".ic-answer:visible").inner_text()
+
+    net = ic.datasets.load("toy")
+    turn_to(page, "Hazard")
+    screen.choose(page, "Network", ic.datasets.catalog()["title"]["toy"])
+    screen.press(settled(page), "Fail node")
+    pick(page, "hydro")
+    screen.click_link(page, net, locate_links(net, ("valley", "ridge"), "link")[0])
+    expect(page.locator(".ic-stages")).to_contain_text("With 1 node and 1 link out")
+    cut = answer(page)
+    screen.press(page, "New link")
+    pick(page, "Valley")
+    screen.click_node(page, net, "central")
+    expect(page.locator(".ic-legend")).to_contain_text(re.compile("Cut link.*New link"))
+    joined = answer(page)
+    edits = {"failed": "dam", "failed_links": ("valley", "ridge"), "measures": NewLink("valley", "central")}
+    expected = ic.scenario.Scenario(net, opening(net).hazard, **edits).run().impact.table["mean"]["people"]
+    assert joined != cut and joined.startswith(rough(expected))
+
+    for button, numbers in (("Undo", cut), ("Redo", joined)):
+        screen.press(page, button)
+        assert answer(page) == numbers
+    page.reload()
+    assert answer(page) == joined
+    with harness.new_visitor(browser) as stranger, harness.watched_page(stranger, app) as other:
+        other.goto(page.url)
+        assert answer(other) == joined
 
 
 def check_briefing(page, browser, folder):

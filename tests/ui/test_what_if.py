@@ -313,7 +313,7 @@ def test_a_hazard_with_only_a_footprint_is_shown_as_an_area():
 
     board = opened(Scenario("toy", Strip(), protected="ridge", runs=8))
     assert board.hazard.label == "The scenario's area" and not board.sliders
-    assert board._map.describe("ridge").startswith("Protected.")
+    assert board._map.remark("ridge").startswith("Protected.")
     put(board, board.step, 5)
     assert set(board.outcome.tables()) | {"comparison"} == set(board.tables)
 

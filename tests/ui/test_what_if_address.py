@@ -8,6 +8,7 @@ import pytest
 from rasterio.transform import Affine
 
 import infracas as ic
+from infracas.scenario._api import file_text
 from tests.io.maps import tiff
 from tests.scenario.places import squares, town
 from tests.ui import test_address
@@ -22,7 +23,7 @@ visit = test_address.visit
 def reopened(visit, page):
     again = visit("WhatIfDashboard", query(page), "toy")
     assert (said(again), query(again), again.jobs) == ("", query(page), 1)
-    assert again._share.save.make() == page._share.save.make()
+    assert file_text(again.scenario) == file_text(page.scenario)
     assert again.tables["impact"].equals(page.tables["impact"])
     assert again._toolbar.undo.disabled and not again._address.bar.unsaved
     return again
@@ -51,6 +52,16 @@ def test_every_choice_comes_back_and_so_does_what_fcas_set_aside(visit):
         reopened(visit, do(page, hazard=hazard))
 
 
+def test_one_of_two_parallel_links_stays_the_one_that_is_cut(visit):
+    page = visit("WhatIfDashboard", "network=rts24", "toy")
+    use(page, "cut", "15", "21")
+    both = page.scenario.failed_links
+    assert len(both) == 2 and reopened(visit, page).scenario.failed_links == both
+    page._state.change(failed_links=both[1:])
+    page.wait()
+    assert reopened(visit, page).scenario.failed_links == both[1:]
+
+
 def test_nodes_from_another_page_fail_without_a_hazard(visit):
     page = visit("WhatIfDashboard", "network=toy&failed=ridge,harbor&carried=1")
     expected = ic.scenario.Scenario("toy", failed=["ridge", "harbor"], rules=ic.service.Rules())
@@ -67,7 +78,11 @@ def test_an_uploaded_map_is_kept_and_uploaded_areas_bring_a_warning(visit, tmp_p
     content = tiff(tmp_path / "a.tif", depths, Affine(0.02, 0, 9.9, 0, -0.02, 51.1))
     upload(page, page._hazard.tools["flood"].upload, content.read_bytes(), "a.tif")
     assert page.outcome.nodes["intensity"].nunique() > 2
-    reopened(visit, page)
+    again = reopened(visit, page)
+    for each in (page, again):
+        use(each, "join", *page.scenario.net.nodes.index[[1, -1]])
+    assert again.tables["impact"].equals(page.tables["impact"])
+    put(do(page, step=2), page._impact.tabs.switch, "Where")
     upload(page, page._impact.areas.upload, squares(2).to_json().encode(), "areas.geojson")
     assert page._address.bar.unsaved
 

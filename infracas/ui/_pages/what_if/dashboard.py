@@ -154,11 +154,12 @@ class WhatIfDashboard(Dashboard):
     def _show_outcome(self) -> None:
         tables = self.outcome.tables()
         self.tables = {"impact": tables["impact"]} | tables
-        self._map.annotate(*_remarks(self.outcome))
-        self._caveat.show(words.caveat(self.outcome.scenario))
+        self._map.caveat = words.caveat(self.outcome.scenario)
+        self._caveat.show(self._map.caveat)
         self._summary.show()
         self._sync()
         self._current.refresh()
+        self._map.annotate(*_remarks(self.outcome))
 
     def _paint(self, *layers: Layer) -> None:
         self._of_step = layers

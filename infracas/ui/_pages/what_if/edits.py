@@ -1,5 +1,6 @@
 """What the map's tools do to a scenario. An edit that is made a second time is taken back."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 from typing import TypeVar
@@ -30,6 +31,12 @@ def unedited(scenario: Scenario) -> Scenario:
     return scenario.replace(failed=(), failed_links=(), protected=(), protected_links=(), measures=())
 
 
+def with_measures(scenario: Scenario, measures: Iterable[Measure], **changes: object) -> Scenario:
+    """Replace the measures. The links keep their numbers, which saves finding each again by its ends."""
+    links = {"failed_links": scenario.failed_links, "protected_links": scenario.protected_links}
+    return scenario.replace(measures=tuple(measures), **links | changes)
+
+
 def cut(scenario: Scenario, links: list[int]) -> Scenario:
     """Cut or mend some links. A new one is removed instead."""
     new = new_links(scenario)
@@ -57,7 +64,7 @@ def strengthen(scenario: Scenario, links: list[int], rating: float | None) -> Sc
     net, measures = with_link_numbers(scenario.net), scenario.measures
     rest = [one for one in measures if not (isinstance(one, HigherRating) and one.link in links)]
     if len(rest) < len(measures):
-        return scenario.replace(measures=rest)
+        return with_measures(scenario, rest)
     links = [link for link in links if link in net.links.index]
     if not links:
         raise InputError("That link is new. Remove it, and add it again with another rating.")
@@ -132,7 +139,7 @@ def _ratings(net: Network) -> pd.Series:
 def _with(scenario: Scenario, measures: list[Measure], *nodes: str) -> Scenario:
     """Add measures. A refusal calls these nodes what the map calls them."""
     try:
-        return scenario.replace(measures=[*scenario.measures, *measures])
+        return with_measures(scenario, [*scenario.measures, *measures])
     except InputError as error:
         message = str(error)
         for node in nodes:
@@ -145,7 +152,7 @@ def _without(scenario: Scenario, place: int) -> Scenario:
     rest = [one for at, one in enumerate(scenario.measures) if at != place]
     gone = next((link for link, at in new_links(scenario).items() if at == place), None)
     if gone is None:
-        return scenario.replace(measures=rest)
+        return with_measures(scenario, rest)
     measures = [
         replace(one, link=one.link - (one.link > gone))
         if isinstance(one, HigherRating) and isinstance(one.link, int)
@@ -154,4 +161,4 @@ def _without(scenario: Scenario, place: int) -> Scenario:
         if getattr(one, "link", None) != gone
     ]
     protected = [link - (link > gone) for link in scenario.protected_links if link != gone]
-    return scenario.replace(measures=measures, protected_links=protected)
+    return with_measures(scenario, measures, protected_links=protected)

@@ -10,7 +10,7 @@ from ..._kit import controls, inputs
 from .edits import unedited
 from .state import SharedState
 
-_STEP, _BEFORE, _AFTER = "This step", "Before", "After"
+_STEP, _BEFORE, _AFTER = "This step’s map", "Before", "After"
 
 
 class Summary:
@@ -20,7 +20,6 @@ class Summary:
         self._state = state
         self.headline, self.stages = widgets.HTML().add_class("ic-loss"), widgets.HTML()
         self.view = controls.switch({name: name for name in (_STEP, _BEFORE, _AFTER)})
-        self.view.description = "Map"
         self.clear = state.shell.button(
             "Clear", lambda: state.open(unedited(state.scenario)), hint="Take back all your edits"
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...._render import Layer, Marks, amount, name_of, theme
 from ....errors import InputError
+from ....network import Network
 from ....scenario import MoreBackup, NewSource, Scenario
 from ....scenario._api import layers, unit_of, words
 from ..._kit import Note, controls, inputs
@@ -42,7 +43,7 @@ _TOOLS = {
     ),
     "backup": Tool(
         "Backup",
-        "Click a ringed node to give it backup, and again to take that away.",
+        "Click a node with a grey ring to give it backup, and again to take that away.",
         amount="Hours",
         usual=str(_BACKUP_HOURS),
     ),
@@ -79,6 +80,7 @@ class Toolbar:
         self._state, self._on_own, self._redraw, shell = state, on_own, redraw, state.shell
         self._own: Tool | None = None
         self._first: str | None = None  # of two nodes
+        self._first_on: Network | None = None
         self.tool = controls.switch({_TOOLS[name].caption: name for name in _EVERYWHERE})
         self.undo = shell.button("Undo", state.undo, hint="Take back the last change")
         self.redo = shell.button("Redo", state.redo, hint="Make it again")
@@ -105,8 +107,10 @@ class Toolbar:
         self._own = own
         with inputs.quietly():
             controls.offer(self.tool, tools, self.tool.value if stays else next(iter(tools.values())))
-        if not stays or (self._first and self._first not in self._state.scenario.net.nodes.index):
+        if not stays:
             self._first, self.amount.value = None, ""
+        if self._first and self._first_on is not self._picked_from():
+            self._first = None
         self._show()
 
     def layers(self) -> list[Layer]:
@@ -115,8 +119,9 @@ class Toolbar:
         if self._lacks_model():
             return []
         if self.tool.value == "backup":
-            takers = edits.backup_takers(outcome.scenario.net)
-            return [Marks(takers, theme.SKY, "Can take backup" if takers else "", 1.1, ring=True)]
+            have = {one.node for one in outcome.scenario.measures if isinstance(one, MoreBackup)}
+            takers = [node for node in edits.backup_takers(outcome.scenario.net) if node not in have]
+            return [Marks(takers, theme.MUTED, "Can take backup" if takers else "", 1.7, ring=True)]
         if self._first is None:
             return []
         picked = Marks([self._first], theme.BLUE, "Picked", 2, ring=True)
@@ -151,7 +156,9 @@ class Toolbar:
     def click_link(self, row: int) -> None:
         if self._lacks_model():
             raise InputError(_NEEDS_SERVICE.format(self._tool.caption))
-        self._edit_links(edits.drawn_together(self._state.outcome.net, row))
+        outcome = self._state.outcome
+        if outcome.scenario.net is self._state.scenario.net:  # else the map is about to show another network
+            self._edit_links(edits.drawn_together(outcome.net, row))
 
     @property
     def _tool(self) -> Tool:
@@ -162,6 +169,10 @@ class Toolbar:
 
     def _lacks_model(self) -> bool:
         return self._by_fcas() and self.tool.value not in ("own", "fail")
+
+    def _picked_from(self) -> Network:
+        """Return the network for which a first node holds. A list of its links also has the new ones."""
+        return self._state.outcome.scenario.net if self.tool.value == "join" else self._state.outcome.net
 
     def _pick(self, node: str) -> None:
         net = self._state.outcome.net
@@ -174,7 +185,7 @@ class Toolbar:
             names = [f"{place}. To {name_of(net, other)}" for place, other in enumerate(others, 1)]
             with inputs.quietly():
                 controls.offer(self.link, dict(zip(names, links, strict=True)), links[0])
-        self._first = node
+        self._first, self._first_on = node, self._picked_from()
         self._show_choice()
 
     def _edit_links(self, links: list[int]) -> None:
