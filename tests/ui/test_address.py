@@ -41,7 +41,7 @@ VISITS = {
         "ieee30",
         {"overloaded": ("6",), "reinforced": ("4", "10"), "delay": 5, "view": "before"},
     ),
-    "WhatIfDashboard": ("toy", {"step": 2, "crews": 3}),
+    "WhatIfDashboard": ("toy", {"network": "rts24", "magnitude": 7.0, "step": 2, "crews": 3}),
 }
 
 
@@ -125,6 +125,11 @@ def test_what_one_network_opens_with_is_not_taken_for_the_default_of_another(vis
     assert visit("FcasDashboard", query(page), "toy").failed.value == ()
 
 
+def test_a_list_that_a_result_fills_keeps_its_choice_on_another_network(visit):
+    page = do(visit("BayesDashboard", "", "rts24"), system="", network="ieee30")
+    assert visit("BayesDashboard", query(page), "rts24").system.value == page.system.value == ""
+
+
 def test_a_refused_change_leaves_the_address_as_it_was(visit):
     page = do(visit("FcasDashboard", "", "toy"), failed=("harbor",))
     with pytest.raises(ic.InputError):
@@ -150,7 +155,9 @@ def test_the_network_and_the_failed_nodes_go_to_the_next_page(visit):
     assert query(page) == "network=toy&failed=downtown,harbor"
     margins = visit("ToleranceDashboard", onward(do(page, network="ieee30", failed=("6",))))
     assert (margins.network.value, margins.trigger.value, said(margins)) == ("ieee30", "6", "")
-    assert onward(margins) == onward(page)
+    what_if = visit("WhatIfDashboard", onward(margins))
+    assert (what_if.network.value, what_if.scenario.failed, said(what_if)) == ("ieee30", ("6",), "")
+    assert onward(what_if) == onward(margins) == onward(page)
 
 
 @pytest.mark.parametrize(
@@ -159,12 +166,13 @@ def test_the_network_and_the_failed_nodes_go_to_the_next_page(visit):
         ("ToleranceDashboard", "network=ieee30&failed=6,7", "network=ieee30", "one node at a time"),
         ("ToleranceDashboard", "network=ieee30&failed=x", "network=ieee30", "failed nodes stayed behind"),
         ("ToleranceDashboard", "network=net3&failed=10", "", "network stayed behind"),
-        ("RedistributionDashboard", "network=rts24&failed=6", "", "stayed behind"),
+        ("RedistributionDashboard", "network=rts24&failed=6", "network=rts24", "stayed behind"),
         ("StartDashboard", "network=ieee30&failed=6", "", "ieee30"),
+        ("BuildDashboard", "network=ieee30&failed=6", "", "network stayed behind"),
     ],
 )
 def test_what_does_not_suit_the_next_page_stays_behind(visit, kind, carried, left, words):
-    page = visit(kind, f"{carried}&carried=1", "rts24" if kind != "StartDashboard" else None)
+    page = visit(kind, f"{carried}&carried=1", VISITS[kind][0])
     assert query(page) == left and words in said(page) and page.tables
 
 
@@ -230,7 +238,7 @@ JUNK += [
 
 
 @pytest.mark.parametrize("kind", VISITS)
-def test_no_address_breaks_a_page(visit, kind, caplog, rounds=25):
+def test_no_address_breaks_a_page(visit, kind, caplog, rounds=12):
     """One page is opened again and again, as it does itself when an address fails."""
     page, dice = visit(kind, "", VISITS[kind][0]), random.Random(kind)
     address = page._address

@@ -24,12 +24,12 @@ class _Control:
     def __init__(self, control: Input) -> None:
         self.control, self.first = control, control.value
         self.default: str | None = self.write()
-        self._steps = hasattr(control, "max") and text.is_empty(control)
+        self.filled_later = text.is_empty(control)
 
     @property
     def at_last_step(self) -> bool:
         """Whether this is a cascade's slider, standing where each result puts it."""
-        return self._steps and self.control.value == getattr(self.control, "max", None)
+        return self.filled_later and self.control.value == getattr(self.control, "max", -1)
 
     def write(self) -> str:
         return text.write_value(self.control.value)
@@ -105,7 +105,8 @@ class Address:
         if self.bar is None:
             start()
             return
-        kept = {name: _Control(part) for name, part in controls.items() if part not in self._covered}
+        names = sorted(controls, key=lambda name: name != _NETWORK)
+        kept = {name: _Control(controls[name]) for name in names if controls[name] not in self._covered}
         self._parts, self._following = {**kept, **self._parts}, True
         self.bar.names = self._names = list(dict.fromkeys([*self._parts, _NETWORK, _FAILED, _CARRIED]))
         self._begin(self._query or "")
@@ -253,7 +254,8 @@ class Address:
         for name in before.keys() - {_NETWORK}:
             part = self._controls()[name]
             now = part.write()
-            part.default = now if text.write_value(part.first) in (before[name], now) else None
+            known = not part.filled_later and text.write_value(part.first) in (before[name], now)
+            part.default = now if known else None
         self._chosen |= bool(before)
 
     def follow(self) -> None:
