@@ -185,7 +185,7 @@ def packed(content):
     [
         ("alpha=2.01", "is not a number from 0 to 2"),
         ("alpha=nan", "is not a number"),
-        ("alpha=0.1&step=99", "Step:"),
+        ("alpha=0.1&step=99", "in &#x27;step&#x27;"),
         ("alpha=0.1&alpha=0.2", "twice"),
         ("network=../../secret.gpkg", "does not offer"),
         ("network=saved:../secret", "does not offer"),
@@ -291,7 +291,7 @@ def test_remembered_state_is_plain_then_compressed_then_in_the_workspace(visit, 
 @pytest.mark.parametrize("written", ["7", "[1", "[NaN]", "[1e999]", quote('["\\ud800"]'), "[" * 5000])
 def test_remembered_state_is_checked(visit, written):
     page = visit(Notes, f"words={written}")
-    assert f"{CANNOT} Words: " in said(page) and page._words.value is None
+    assert f"{CANNOT} The fault is in &#x27;words&#x27;" in said(page) and page._words.value is None
 
 
 @pytest.mark.parametrize(("read_only", "size"), [("1", 9000), ("", _workspace.VIEW_LIMIT + 2)])

@@ -137,7 +137,9 @@ class Address:
             if _TRIGGER not in self._parts:
                 self._remark = "This page does not start from failed nodes, so yours stayed behind."
             elif (count := len(text.read_ids(failed))) > 1:
-                self._remark = f"This page fails one node at a time, so your {count:,} stayed behind."
+                self._remark = (
+                    f"This page fails one node at a time, so the {count:,} that you chose stayed behind."
+                )
             else:
                 asked.setdefault(_TRIGGER, failed)
 
@@ -150,8 +152,8 @@ class Address:
                         self._set(_NETWORK)
                 self._start()
                 self._check()
-                for name, part in self._controls().items():
-                    part.default = part.default if name == _NETWORK else part.write()
+                for name, control in self._controls().items():
+                    control.default = control.default if name == _NETWORK else control.write()
                 self._waiting = []
                 for name, part in self._parts.items():
                     if name in self._asked and name != _NETWORK:
@@ -312,4 +314,4 @@ def _blaming(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{name.capitalize()}: {error.cause}") from error
+        raise InputError(f"The fault is in {name!r}. {error.cause}") from error
