@@ -19,7 +19,7 @@ from ._terms import two_digits
 
 _AT_RISK = 0.02
 _NOTICEABLE = 0.02  # a change in the share that a consumer loses
-_MOST_CROSSES = 40
+_MOST_SIGNS = 40
 
 
 def footprint(scenario: Scenario, *, outlined: bool = True) -> list[Layer]:
@@ -90,6 +90,12 @@ def links(outcome: Outcome, numbers: Iterable[int], colour: str, label: str, wid
     return Links(rows[rows < old].tolist(), colour, label, width, pairs)
 
 
+def _signs(outcome: Outcome, numbers: Iterable[int], sign: str, colour: str) -> Badges:
+    """Put a sign on the last of some links, since a short line is lost among the nodes."""
+    ends = outcome.net.links.loc[list(numbers)[-_MOST_SIGNS:]]
+    return Badges(dict.fromkeys(zip(ends["source"], ends["target"], strict=True), sign), colour)
+
+
 def with_edits(outcome: Outcome, layers: Iterable[Layer]) -> list[Layer]:
     """Add the marks of what is taken out and what is done beforehand. Lines go under the layers."""
     edits = [*taken_out(outcome), *protected(outcome)]
@@ -102,11 +108,9 @@ def taken_out(outcome: Outcome) -> list[Layer]:
     nodes, cut = outcome.scenario.failed, outcome.scenario.failed_links
     layers: list[Layer] = []
     if cut:
-        ends = outcome.net.links.loc[cut[-_MOST_CROSSES:]]
-        crosses = dict.fromkeys(zip(ends["source"], ends["target"], strict=True), "×")
-        layers += [links(outcome, cut, theme.INK, "Cut link", 5), Badges(crosses)]
+        layers += [links(outcome, cut, theme.INK, "Cut link", 5), _signs(outcome, cut, "×", theme.INK)]
     if nodes:
-        layers += [Marks(nodes, theme.INK), Marks(nodes, theme.INK, "Failed by choice", 1.6, ring=True)]
+        layers.append(Marks(nodes, theme.INK, "Failed by choice", 1.6, ring=True))
     return layers
 
 
@@ -116,7 +120,7 @@ def protected(outcome: Outcome) -> list[Layer]:
     ids, measures = [*scenario.protected, *link_ids(outcome, scenario.protected_links)], scenario.measures
     layers = marks(outcome, ids, theme.GREEN, "Protected", ring=True) if ids else []
     if len(new := numbers[len(scenario.net.links) :]):
-        layers.append(links(outcome, new, theme.PURPLE, "New link", 4))
+        layers += [links(outcome, new, theme.PURPLE, "New link", 4), _signs(outcome, new, "+", theme.PURPLE)]
     if raised := [one.link for one in measures if isinstance(one, HigherRating)]:
         rows = locate_links(outcome.net, raised, "link")
         layers.append(links(outcome, numbers[rows], theme.PINK, "Higher rating", 4))

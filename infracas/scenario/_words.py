@@ -308,7 +308,7 @@ def repair_sentence(plan: Restoration, crews: int) -> str:
     if len(plan.order) == 1:
         return f"{work} to repair."
     work += f" for {plural(crews, 'crew')} to repair."
-    if len(plan.order) <= crews:
+    if not plan.schedule["start"].any():
         return f"{work} All the repairs start at once."
     if plan.outage >= plan.naive_outage * (1 - 1e-9):
         return f"{work} Repairing the worst first is as good as any order that was found."

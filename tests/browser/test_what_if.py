@@ -219,7 +219,7 @@ def check_protection_and_repair(page):
 
 def pick(page, words):
     """Pick a node with the keyboard."""
-    settled(page).get_by_placeholder("Find a node or town").fill(words)
+    settled(page).locator(".ic-search input").fill(words)
     page.keyboard.press("Enter")
     settled(page)
 

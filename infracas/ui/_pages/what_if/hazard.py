@@ -5,6 +5,7 @@ from functools import partial
 import ipywidgets as widgets
 import numpy as np
 
+from ...._render import Marks, theme
 from ....errors import InputError
 from ....hazards import Description, Fragility, Hazard, Setting
 from ....hazards._api import graded
@@ -98,7 +99,7 @@ class HazardStep(Step):
             shading = [layers.chances(outcome.nodes["damage"], "Chance of direct damage")]
         elif scenario.hazard is not None:
             shading = [layers.intensity(outcome)]
-        changes = layers.changes(self.state.stages)
+        changes = [Marks(scenario.failed, theme.INK), *layers.changes(self.state.stages)]
         self.paint(*self.state.footprint(), *layers.links_at_risk(outcome), *shading, *changes)
 
     def tool(self) -> Tool | None:
