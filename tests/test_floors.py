@@ -16,8 +16,8 @@ import pytest
 PACKAGE = Path(__file__).resolve().parents[1] / "infracas"
 
 FLOORS = [
-    ["__init__", "errors", "typing", "_workspace", "_core"],
-    ["_kernels", "_style"],
+    ["__init__", "errors", "typing", "_workspace", "_core", "_style"],
+    ["_kernels"],
     ["network", "store"],
     ["_tabular"],
     ["io", "gis", "hazards", "datasets"],

@@ -1,12 +1,18 @@
-"""What every result offers: its tables, and a text and an HTML form."""
+"""What every result offers: its tables, a chart, and a text and an HTML form."""
 
 import dataclasses
 from functools import cached_property
 from html import escape
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+
+from .._style import charts
+
+if TYPE_CHECKING:
+    from .._style import plots
 
 _ROWS_SHOWN = 60
 
@@ -54,6 +60,36 @@ class BaseResult(Displayed):
         ['probability', 'by_kind', 'stages', 'summary']
         """
         return tables_of(self)
+
+    def plot(self) -> "plots.Figure":
+        """Draw the one chart that answers the result's question.
+
+        Returns
+        -------
+        bokeh.plotting.figure
+            A figure with a hover card, the uncertainty if there is any, and a note on synthetic or assumed
+            data. As a cell's last line it shows without the internet or ``output_notebook``. Change it, or
+            pass it to Bokeh's ``show``, ``save`` and layouts, like any other.
+
+        Examples
+        --------
+        >>> figure = ic.fcas.simulate(ic.datasets.load("toy"), "ridge", runs=10, warn=False).plot()
+        >>> figure.title.text = "If the Ridge fails"
+        """
+        from .._style import plots  # Bokeh is slow to load
+
+        return plots.draw(self._chart(), self._small_print())
+
+    def _chart(self) -> charts.Chart:
+        """Say which chart to draw, and with what. Unless a result does, it is that of its main table."""
+        name, table = next(iter(self.tables().items()), ("result", pd.DataFrame()))
+        return charts.chart_of(table, charts.words(name))
+
+    def _small_print(self) -> list[str]:
+        """Return what the result's network, if it has one as ``_net``, says of itself, and its own notes."""
+        net, notes = getattr(self, "_net", None), getattr(self, "notes", ())
+        about = [] if net is None else charts.notes_of(net.metadata)
+        return [*about, *(map(str, notes) if isinstance(notes, tuple | list) else ())]
 
 
 def tables_of(result: object) -> dict[str, pd.DataFrame]:

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from .._style import theme
 from .geodesy import in_space
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-TOWNS_CREDIT = "GeoNames, CC BY 4.0"
+TOWNS_CREDIT = theme.TOWNS_CREDIT
 
 _FILE = Path(__file__).parents[1] / "datasets" / "data" / "towns.csv.xz"
 

@@ -1,6 +1,6 @@
-"""The house style. Import ``figures`` only where it is used, since Bokeh is slow to load."""
+"""The house style. Import ``figures`` and ``plots`` only where they are used, since Bokeh is slow to load."""
 
-from . import theme
+from . import charts, theme
 from .theme import CAUSES, KINDS
 
-__all__ = ["CAUSES", "KINDS", "figures", "theme"]
+__all__ = ["CAUSES", "KINDS", "charts", "figures", "plots", "theme"]

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from .._core import TOWNS_CREDIT
-
 INK = "#1c2733"
 MUTED = "#5b6877"
 RULE = "#dde3ea"
@@ -26,6 +24,7 @@ SHADE_OPACITY = 0.62
 """For areas, through which the links must still show."""
 
 SEA, LAND, BORDER = "#e2ecf4", "#fbfaf7", "#cbd0d4"
+TOWNS_CREDIT = "GeoNames, CC BY 4.0"
 MAP_CREDIT = f"Towns: {TOWNS_CREDIT}"
 
 # Working nodes are drawn in quiet colours so that failures stand out.

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, as_id, listing, suggestion
+from .._style import charts
 from ..errors import InputError
 from ..typing import NodeId
 
@@ -150,6 +151,23 @@ class BayesianNetwork(BaseResult):
             filled[row] += 1
         indent(root)
         return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "us-ascii").decode()}\n'
+
+    def _chart(self) -> charts.Chart:
+        kinds, parents = self.variables["kind"], self.variables["parents"]
+        if len(kinds) > charts.MOST_ROWS:
+            counts = kinds.map(charts.words).value_counts()
+            return charts.BarChart("What is the Bayesian network made of?", counts, "Variables")
+        depth: dict[str, int] = {}
+        for name, above in parents.items():
+            depth[name] = 1 + max((depth[parent] for parent in above), default=-1)
+        generation = pd.Series(depth).sort_values(kind="stable")
+        return charts.ChainChart(
+            "Which variable depends on which?",
+            generation,
+            "Generation: each variable lies to the right of its parents",
+            groups=kinds.map(charts.words)[generation.index],
+            joins=[(parent, name) for name, above in parents.items() for parent in above],
+        )
 
     def _sentences(self) -> list[str]:
         kinds = (f"{count:,} {kind}" for kind, count in self.variables["kind"].value_counts().items())

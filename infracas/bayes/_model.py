@@ -21,9 +21,10 @@ from .._core import (
     probability,
     suggestion,
 )
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
-from ..network._api import require_network
+from ..network._api import node_names, require_network
 from ..typing import Executor, Names, NodeId, NodeIds, Progress
 from . import _importance, _link_sets, _structure, _tree
 from ._diagrams import Diagrams
@@ -63,6 +64,18 @@ class Posterior(BaseResult):
     struck: pd.Series
     method: str
     notes: tuple[str, ...] = ()
+    _net: Network | None = None
+
+    def _chart(self) -> charts.Chart:
+        return charts.BarChart(
+            "Which nodes are likeliest to be out?",
+            self.probability,
+            "Chance of being out of service",
+            spread=charts.Spread.of_error(self.probability, self.standard_error),
+            share=True,
+            names=None if self._net is None else node_names(self._net),
+            ranked=True,
+        )
 
     def _sentences(self) -> list[str]:
         expected, size = self.probability.sum(), len(self.probability)
@@ -248,6 +261,7 @@ class Model:
             pd.Series(np.minimum(beliefs.struck, 1), self._structure.zones, name="struck"),
             method,
             self.notes,
+            self._net,
         )
 
     def service(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, Workers, integer, probability, share_error
+from .._style import charts
 from ..network import Network
 from ..overload._api import Reading, Subsystem, noted, values_of
 from ..typing import ByNode, Executor, NodeIds, Numbers, Progress
@@ -44,6 +45,7 @@ class Result(BaseResult):
     by_system: pd.DataFrame
     runs: int
     notes: tuple[str, ...] = ()
+    _net: Network | None = None
 
     @property
     def connectivity_loss(self) -> float:
@@ -54,6 +56,17 @@ class Result(BaseResult):
     def efficiency_loss(self) -> pd.Series:
         """For each other system, the mean share that is lost of the sum of 1 / hops over its pairs."""
         return self.by_system["loss"].iloc[1:].rename("efficiency_loss")
+
+    def _chart(self) -> charts.Chart:
+        table = self.by_system
+        return charts.BarChart(
+            "Which system loses most?",
+            table["loss"],
+            "Mean loss: of connectivity in the grid, of efficiency in the others",
+            spread=charts.Spread.of_error(table["loss"], table["standard_error"]),
+            share=True,
+            names=table.index.to_series().map(charts.words),
+        )
 
     def _sentences(self) -> list[str]:
         return [f"Interdependent systems, means of {self.runs:,} runs", *self.notes]
@@ -141,7 +154,7 @@ def simulate(
     }
     by_system = pd.DataFrame(columns, pd.Index([grid.name, *engine.layers], name="system"))
     error = share_error(share, runs).rename("standard_error")
-    return Result(share, error, by_system, runs, engine.model.notes)
+    return Result(share, error, by_system, runs, engine.model.notes, net)
 
 
 def sweep(

@@ -6,6 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from .._core import BaseResult
+from .._style import CAUSES, charts
 from ..network import Network
 from ..network._api import name_of
 
@@ -46,6 +47,7 @@ class Explanation(BaseResult):
     table: pd.DataFrame
     _name: str
     _hazard: str = "Direct damage took out {}"
+    _net: Network | None = None
 
     @property
     def path(self) -> list[str]:
@@ -68,6 +70,9 @@ class Explanation(BaseResult):
                 clauses.extend(_LINKS[cause].format(name) for name in names)
         return ", which ".join(clauses) + "."
 
+    def _chart(self) -> charts.Chart:
+        return charts.chain_chart(self.table, self._name, CAUSES)
+
     def _sentences(self) -> list[str]:
         return [self.sentence]
 
@@ -79,4 +84,4 @@ def chain(node: str, run: int, trace: pd.DataFrame, net: Network) -> Explanation
         path.insert(0, trace.at[path[0], "culprit"])
     table = pd.DataFrame(net.nodes.loc[path, ["system", "kind"]]).join(trace[["step", "cause"]])
     table.insert(0, "name", pd.Series([name_of(net, link) for link in path], table.index, object))
-    return Explanation(node, run, table, name_of(net, node))
+    return Explanation(node, run, table, name_of(net, node), _net=net)

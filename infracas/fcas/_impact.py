@@ -8,6 +8,8 @@ import pandas as pd
 from .._core import BaseResult, Losses, Workers
 from .._kernels.fcas_runs import Shock
 from .._kernels.fcas_state import SUBSTATION
+from .._style import charts
+from ..network import Network
 from ._engine import FcasEngine
 from ._islands import Balance
 from ._layout import amounts
@@ -37,6 +39,10 @@ class Impact(BaseResult):
 
     table: pd.DataFrame
     percentiles: pd.DataFrame
+    _net: Network | None = None
+
+    def _chart(self) -> charts.Chart:
+        return charts.loss_chart(self.table)
 
     def _sentences(self) -> list[str]:
         return ["Loss of service"]

@@ -1,6 +1,6 @@
 """Run F-Cas many times and sum up the outcome."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ import pandas as pd
 from .._core import BaseResult, Moments, Workers, as_id, flag, integer, share_error, suggestion
 from .._kernels.fcas_runs import Shock, count_stages, run_word
 from .._kernels.fcas_state import COMPRESSOR, PLANT, SUBSTATION, TRANSMISSION, clone, make_work
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
 from ..network._api import damage_chances, require_network
@@ -133,7 +134,8 @@ class Result(BaseResult):
         >>> result.impact().table["low"].to_dict()
         {'substations': 1.0, 'demand': 50.0, 'people': 14000.0, 'shortfall': 0.0}
         """
-        return measure(self._engine, self._shock, self.runs, self._nodes, Workers(progress, executor))
+        impact = measure(self._engine, self._shock, self.runs, self._nodes, Workers(progress, executor))
+        return replace(impact, _net=self._net)
 
     def islands(self, run: int | None = None) -> pd.DataFrame:
         """List the pieces of the grid that still serve someone in a run.
@@ -203,6 +205,20 @@ class Result(BaseResult):
         while not (runs := int(np.bitwise_or.reduce(self._engine.failed(self._shock, word)[numbers]))):
             word += 1
         return 64 * word + next(bit for bit in range(64) if runs >> bit & 1)
+
+    def _chart(self) -> charts.Chart:
+        kinds = self.stages.drop(columns=["expected", "standard_error"])
+        return charts.BarChart(
+            "How many nodes fail, stage by stage?",
+            kinds.loc[:, kinds.any()],
+            "Expected nodes failed so far",
+            spread=charts.Spread.of_error(self.stages["expected"], self.stages["standard_error"]),
+            names=pd.Series(
+                ["Hit directly", "With the grid's own cascade", "With the gas loop"], list(STAGES)
+            ),
+            empty="No node fails in any run.",
+            stacked=True,
+        )
 
     def _sentences(self) -> list[str]:
         return [f"F-Cas, expected failures over {self.runs:,} runs", *self.notes]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, choice, listing
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
 from ..network._api import require_network
@@ -151,6 +152,19 @@ class Report(BaseResult):
         topic = topic.strip().lower() if isinstance(topic, str) else topic
         choice("topic", topic, dict.fromkeys([*_TOPICS.split(), *self.notes["topic"]]))
         return list(dict.fromkeys(i for ids in self.notes["ids"][self.notes["topic"] == topic] for i in ids))
+
+    def _chart(self) -> charts.Chart:
+        notes = self.notes[self.notes["count"] > 0]
+        if notes.empty:
+            return charts.BarChart("What was built?", self.counts.rename(charts.words), "Nodes", ranked=True)
+        return charts.BarChart(
+            "What did the builder have to decide?",
+            notes["count"],
+            "Rows or nodes concerned",
+            names=(notes["layer"] + ": " + notes["topic"]).map(charts.words),
+            ranked=True,
+            details=notes["message"],
+        )
 
     def _sentences(self) -> list[str]:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in self.counts.items())

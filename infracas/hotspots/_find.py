@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, Workers, choice, flag, integer, listing
+from .._style import charts
 from ..errors import InputError
 from ..fcas import Rules
 from ..fcas._api import FcasEngine, assumptions
 from ..network import Network
-from ..network._api import require_network
+from ..network._api import node_names, require_network
 from ..typing import Executor, NodeIds, Progress
 from . import _baselines, _dominator, _greedy
 from ._problem import Problem, damage
@@ -49,6 +50,17 @@ class Result(BaseResult):
     objective: str
     rules: Rules
     notes: tuple[str, ...] = ()
+    _net: Network | None = None
+
+    def _chart(self) -> charts.Chart:
+        damage = self.table["damage"]
+        return charts.BarChart(
+            "Which few nodes do the most damage?",
+            damage,
+            f"Expected {self.objective} failed, when this node and all above it fail",
+            spread=charts.Spread.of_error(damage, self.table["standard_error"]),
+            names=None if self._net is None else node_names(self._net),
+        )
 
     def _sentences(self) -> list[str]:
         return [f"HotSpots by {self.method}, in failed {self.objective}", *self.notes]
@@ -129,9 +141,8 @@ def find(
     table = pd.DataFrame({"damage": done.mean, "standard_error": done.error, "gain": gain}, ids)
     if method == "dominator" and (as_printed or not loop):
         method += " (as printed)" if loop else " (no loop)"
-    return Result(
-        list(ids), table, method, objective, problem.engine.rules, assumptions(require_network(net))
-    )
+    net = require_network(net)
+    return Result(list(ids), table, method, objective, problem.engine.rules, assumptions(net), net)
 
 
 def compare(

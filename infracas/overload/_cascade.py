@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._core import BaseResult
 from .._kernels.overload_hops import Outage
+from .._style import charts
 from ..network import Network
 from ..typing import ByNode, LinkIds, NodeIds
 from ._model import Reading, Topology, loss
@@ -53,6 +54,7 @@ class Cascade(BaseResult):
     _topology: Topology
     _outage: Outage
     notes: tuple[str, ...] = ()
+    _net: Network | None = None
 
     @property
     def size(self) -> int:
@@ -83,6 +85,14 @@ class Cascade(BaseResult):
     def efficiency_loss(self) -> float:
         """The share of the sum of 1 / hops, over all pairs of nodes, that is lost in the end."""
         return float(loss(self._topology.efficiency(self._outage), self._topology.efficiency()))
+
+    def _chart(self) -> charts.Chart:
+        shares = self.history[["connectivity_loss"]].assign(
+            nodes_failed=self.history["size"] / self._topology.size
+        )
+        return charts.LineChart(
+            "How does the cascade grow?", shares, "Share lost", share=True, along="Step of the cascade"
+        )
 
     def _sentences(self) -> list[str]:
         return [f"Overload cascade: {self.size:,} of {self._topology.size:,} nodes fail", *self.notes]
@@ -195,6 +205,7 @@ def cascade(
         _topology=part.topology,
         _outage=outage,
         notes=model.notes,
+        _net=net,
     )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from .. import datasets
 from .._core import BaseResult, as_ids, batches, choice, integer, number, parallel_map
 from .._kernels import stream
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
 from ..typing import Executor, Names, Progress
@@ -62,6 +63,17 @@ class Sensitivity(BaseResult):
     samples: pd.DataFrame
     summary: pd.DataFrame
     notes: tuple[str, ...] = ()
+
+    def _chart(self) -> charts.Chart:
+        rho, error = (self.summary[column].unstack("study", sort=False) for column in ("rho", "rho_error"))
+        return charts.BarChart(
+            "Which predictor ranks the nodes best, over many networks?",
+            rho,
+            "Mean rank correlation with the whole cascade (Spearman's ρ)",
+            spread=charts.Spread.of_error(rho, error),
+            names=pd.Series({name: charts.words(name) for name in rho.index} | {"x1": "First step, X1"}),
+            empty="No network had a ranking to predict.",
+        )
 
     def _sentences(self) -> list[str]:
         return list(self.notes)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, Workers, integer, listing, number
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
 from ..network._api import damage_chances, link_chances, with_link_numbers
@@ -18,7 +19,7 @@ from ._exposure import Exposure
 from ._limits import Limits
 from ._parts import PlanParts
 from ._rules import ModelRules, rules_of_plan
-from ._service import loss_in_words
+from ._service import loss_in_words, loss_on_an_axis
 from ._tree import Bundle
 
 
@@ -56,9 +57,25 @@ class Protection(BaseResult):
     loss: str
     links: list[int] = field(default_factory=list)
     notes: tuple[str, ...] = ()
+    _net: Network | None = None
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: table for name, table in super().tables().items() if name != "links"}
+
+    def _chart(self) -> charts.Chart:
+        methods = self.comparison["method"].unique()
+        loss, error = (
+            self.comparison.pivot(index="k", columns="method", values=column)[methods]
+            for column in ("loss", "standard_error")
+        )
+        return charts.LineChart(
+            "How much does protection save, planned and by rules of thumb?",
+            loss,
+            f"Expected loss ({loss_on_an_axis(self.loss, self._net)})",
+            spread=charts.Spread.of_error(loss, error),
+            share=self.loss == ALL_SYSTEMS,
+            along="Nodes and links protected" if self.links else "Nodes protected",
+        )
 
     def _sentences(self) -> list[str]:
         unprotected = self.comparison["loss"].iloc[0]
@@ -176,7 +193,8 @@ def protect(
     table = comparison.iloc[1 : ids.size + 1][["cost", "loss", "standard_error"]].set_axis(ids)
     workers.report(1)
     links = parts.link_numbers(np.array(chosen, np.int64))
-    return Protection(list(ids[links.isna()]), table, comparison, model.measure, links.dropna().tolist())
+    nodes = list(ids[links.isna()])
+    return Protection(nodes, table, comparison, model.measure, links.dropna().tolist(), _net=net)
 
 
 def _limits(

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, Workers, as_id, integer, listing, number
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
 from ..network._api import checked_numbers, locate_links, with_link_numbers
+from ..service._api import ALL_SYSTEMS
 from ..typing import ByNode, Executor, LinkIds, NodeIds, Progress
 from ._outage import Repairs, area, timetable
 from ._parts import PlanParts
 from ._rules import ModelRules, rules_of_plan
 from ._sequence import naive_order, search
-from ._service import loss_in_words
+from ._service import loss_in_words, loss_on_an_axis
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +83,21 @@ class Restoration(BaseResult):
         model, finish = self._parts.model, self.schedule["finish"].sort_values(kind="stable")
         lost = model.lost(model.ids.get_indexer(finish.index), finish.to_numpy(), number("time", time, 0))
         return self._parts.by_node(lost).rename("unserved")
+
+    @property
+    def _net(self) -> Network | None:
+        return None if self._parts is None else self._parts.net
+
+    def _chart(self) -> charts.Chart:
+        unit = self._parts and self._parts.model.time_unit
+        return charts.LineChart(
+            "How fast does service return, in the planned and the naive order?",
+            self.curve,
+            f"Loss ({loss_on_an_axis(self.loss, self._net)})",
+            share=self.loss == ALL_SYSTEMS,
+            along=f"Time after the damage ({unit or 'in the unit of the repair times'})",
+            steps=True,
+        )
 
     def _sentences(self) -> list[str]:
         unit = self._parts and self._parts.model.time_unit

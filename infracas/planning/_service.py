@@ -13,7 +13,7 @@ from .._core import Workers
 from .._kernels import Arcs, make_arcs
 from ..network import Network
 from ..service import Rules
-from ..service._api import ALL_SYSTEMS, STOPPED, ServiceEngine, Threats, as_trials
+from ..service._api import ALL_SYSTEMS, STOPPED, ServiceEngine, Threats, as_trials, split_measure
 from ._bundles import SupplyMap
 from ._model import LossModel, RandomDamage
 from ._tree import Bundle
@@ -39,6 +39,19 @@ def assumed_hours(nodes: pd.DataFrame) -> np.ndarray:
 def loss_in_words(measure: str) -> str:
     """Return what a measure counts, for a sentence."""
     return "the systems' mean share" if measure == ALL_SYSTEMS else measure
+
+
+def loss_on_an_axis(measure: str, net: Network | None) -> str:
+    """Return what a measure counts, with its unit where the network gives one."""
+    if measure == ALL_SYSTEMS:
+        return "mean share of all systems"
+    system, what = split_measure(measure)
+    if what not in ("demand", "supply") or net is None:
+        return measure
+    system = system or ("power" if "power" in net.systems else net.systems[0])
+    units = net.metadata.get("units")
+    unit = ({"power": "MW"} | (units if isinstance(units, dict) else {})).get(system)
+    return f"{measure}, {unit}" if unit else measure
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from .._kernels.redistribution_state import (
     RunState,
     make_state,
 )
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
 from ..network._api import require_network
@@ -43,6 +44,7 @@ class Simulation:
     times: np.ndarray
     sharing: Sharing
     notes: tuple[str, ...]
+    about: list[str]  # what the network says of itself, if anything
 
     @classmethod
     def compile(
@@ -72,7 +74,8 @@ class Simulation:
         nodes["overload_rate"][(nodes["overload_max"] == 0) | (chosen.size > 0)] = 0
         nodes["discharge_rate"][nodes["discharge_amount"] == 0] = 0
         notes = _on_systems(net.systems if system is None else [system])
-        model = cls(table, nodes, neighbours, chosen, times, parameters.sharing, notes)
+        about = charts.notes_of(net.metadata)
+        model = cls(table, nodes, neighbours, chosen, times, parameters.sharing, notes, about)
         if model.overloads > _MOST_EVENTS_PER_RUN:
             raise InputError(
                 f"One run would have up to {model.overloads:.0e} overloads.",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, Moments, integer, probability, share_error
+from .._style import charts
 from ..errors import InputError
 from ._model import Simulation
 
@@ -162,6 +163,13 @@ class Result(BaseResult):
         """
         return self._model.trace(integer("run", run, 0, self.runs - 1))
 
+    def _chart(self) -> charts.Chart:
+        title, label = "How many nodes fail as time passes?", "Expected nodes failed"
+        return curve_chart(title, self.curve, "failed", label, self.confidence)
+
+    def _small_print(self) -> list[str]:
+        return [*self._model.about, "The loads are assumed, not power flows.", *self.notes]
+
     def _sentences(self) -> list[str]:
         end = self.curve.iloc[-1]
         unmet = " The stopping rule was not met within max_runs." if self.converged is False else ""
@@ -197,3 +205,11 @@ def with_interval(
     bounds = np.array([mean - quantile(confidence) * error, mean + quantile(confidence) * error])
     low, high = bounds if most is None else bounds.clip(0, most)
     return pd.DataFrame({name: mean, "standard_error": error, "low": low, "high": high}, index)
+
+
+def curve_chart(title: str, curve: pd.DataFrame, column: str, label: str, confidence: float) -> charts.Chart:
+    """Chart one column of a curve with its interval, in minutes or, if it is long, in days."""
+    unit, minutes = ("Days", 1440) if curve.index[-1] >= 2 * 1440 else ("Minutes", 1)
+    curve = curve.set_axis(curve.index / minutes)
+    spread = charts.Spread(curve["low"], curve["high"], f"the {100 * confidence:g}% confidence interval")
+    return charts.LineChart(title, curve[column], label, spread=spread, along=unit)

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult, Moments, as_ids, integer, parallel_map, share_error
+from .._style import charts
 from ..errors import InputError
 from ..network import Network
-from ..network._api import require_network
+from ..network._api import node_names, require_network
 from ..typing import Executor, NodeIds, Numbers, Progress
 from ._model import MONTH, Simulation, report_times, trigger
 from ._parameters import Parameters
-from ._result import FailureCounts, Result, require_confidence, with_interval
+from ._result import FailureCounts, Result, curve_chart, require_confidence, with_interval
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,11 +40,22 @@ class Matrix(BaseResult):
     probability: pd.DataFrame
     totals: pd.DataFrame
     runs: int
+    _net: Network | None = None
 
     @property
     def standard_error(self) -> pd.DataFrame:
         """The standard error of each entry of ``probability``."""
         return share_error(self.probability, self.runs)
+
+    def _chart(self) -> charts.Chart:
+        return charts.MatrixChart(
+            "If this node is overloaded, which others fail?",
+            self.probability,
+            "Chance of failing",
+            names=None if self._net is None else node_names(self._net),
+            rows="Overloaded",
+            columns="Fails",
+        )
 
     def _sentences(self) -> list[str]:
         return [f"Nodes failed after the worst overloads, over {self.runs:,} runs"]
@@ -79,6 +91,18 @@ class Comparison(BaseResult):
     after: Result
     curve: pd.DataFrame
     nodes: pd.DataFrame
+
+    def _chart(self) -> charts.Chart:
+        return curve_chart(
+            "What difference does the change make?",
+            self.curve,
+            "difference",
+            "Nodes failed, after minus before",
+            self.before.confidence,
+        )
+
+    def _small_print(self) -> list[str]:
+        return self.before._small_print()
 
     def _sentences(self) -> list[str]:
         end = self.curve.iloc[-1]
@@ -150,7 +174,7 @@ def matrix(
     failed = Moments(runs, counts.sum(axis=1).astype(np.int64), squares)
     counts /= runs
     totals = with_interval("failed", failed, confidence, index, model.nodes.size)
-    return Matrix(pd.DataFrame(counts, index, model.ids, copy=False), totals, runs)
+    return Matrix(pd.DataFrame(counts, index, model.ids, copy=False), totals, runs, net)
 
 
 def compare(

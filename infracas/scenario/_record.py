@@ -1,7 +1,7 @@
 """An outcome beside a record of who was really out."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -9,8 +9,10 @@ import pandas as pd
 
 from .._core import BaseResult, Workers, as_id, listing
 from .._render import plural
+from .._style import charts
 from ..errors import InputError
 from ..hazards._api import brief
+from ..network import Network
 from ..typing import Executor, FilePath, Progress
 from ._scenario import Outcome, table_by_area
 
@@ -57,6 +59,21 @@ class RecordComparison(BaseResult):
     within_range: float
     left_out: pd.DataFrame
     notes: tuple[str, ...]
+    _net: Network | None = None
+
+    def _chart(self) -> charts.Chart:
+        table = self.table
+        return charts.ScatterChart(
+            "How far is the model from the record?",
+            table["predicted"],
+            "Predicted share without power",
+            spread=charts.Spread(table["low"], table["high"], "the model's range"),
+            share=True,
+            names=table.get("name"),
+            x=table["recorded"],
+            along="Recorded share without power",
+            diagonal=True,
+        )
 
     def _sentences(self) -> list[str]:
         areas = plural(len(self.table), "area")
@@ -135,7 +152,8 @@ def compare_with_record(
         notes.append(f"Not compared, for want of a record: {plural(unrecorded, 'area')}.")
     if over := list(given.index[kept & (given["share"] > 1)]):
         notes.append(f"More are out than there are customers, which counts as all of them: {listing(over)}.")
-    return _compared(given[kept], by_area.iloc[rows[kept]], reasons[~kept].to_frame(), notes)
+    compared = _compared(given[kept], by_area.iloc[rows[kept]], reasons[~kept].to_frame(), notes)
+    return replace(compared, _net=outcome.net)
 
 
 def _compared(

@@ -15,6 +15,7 @@ from .. import fcas, planning, service
 from .._core import BaseResult, Workers, flag, integer
 from .._core import warn as warn_user
 from .._render import plural
+from .._style import charts
 from ..errors import InputError
 from ..fcas._api import has_own_kinds
 from ..hazards import Fragility, Hazard
@@ -557,6 +558,13 @@ class Outcome(BaseResult):
         odds = "under 1%" if chance < 0.01 else f"{chance:.0%}"
         who = hazard.name or f"The {hazard.describe().kind}"
         return f"{who} damaged {{}} ({hazard.measure} {intensity:.3g} {hazard.unit}, chance {odds})"
+
+    def _chart(self) -> charts.Chart:
+        return charts.loss_chart(self.impact.table)
+
+    def _small_print(self) -> list[str]:
+        hazard = graded(self.scenario.hazard)
+        return [*([] if hazard is None else [hazard.describe().caveat]), *self.result._small_print()]
 
     def _sentences(self) -> list[str]:
         return [self.summary]

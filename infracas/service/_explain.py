@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._core import BaseResult
+from .._style import charts, theme
+from ..network import Network
 from ..network._api import describe_parts
 from ._causes import Bottleneck, Event, Replays
 from ._engine import ServiceEngine
@@ -53,6 +55,7 @@ class Explanation(BaseResult):
     _rest: str
     _hazard: str = "Direct damage took out {}"
     _besides: str = ""
+    _net: Network | None = None
 
     @property
     def path(self) -> list[str]:
@@ -66,6 +69,10 @@ class Explanation(BaseResult):
             return f"{self._first} keeps its service in this run.{self._besides}"
         before, _, after = self._hazard.rpartition("{}")  # a hazard's own name may hold braces
         return before + self._first + after + self._rest + self._besides
+
+    def _chart(self) -> charts.Chart:
+        name = self._first if self.table.empty else self.table["name"].iloc[-1]
+        return charts.chain_chart(self.table, name, theme.SERVICE_CAUSES)
 
     def _sentences(self) -> list[str]:
         return [self.sentence]
@@ -95,7 +102,8 @@ def chain(replays: Replays, node: int, run: int) -> Explanation:
         event, name = shortages[-1]
         rest += f" The area round {name} {_why_short(engine, event.part, bottleneck)}."
         full = engine.net.links.index[np.array(bottleneck.full, int) - engine.systems.size].tolist()
-    return Explanation(engine.ids[node], run, _table(engine, events), tuple(full), names[0], rest)
+    table = _table(engine, events)
+    return Explanation(engine.ids[node], run, table, tuple(full), names[0], rest, _net=engine.net)
 
 
 def _table(engine: ServiceEngine, events: Sequence[Event]) -> pd.DataFrame:

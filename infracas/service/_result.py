@@ -6,6 +6,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from .._core import BaseResult, as_id, integer
+from .._style import charts
+from ..network import Network
+from ..network._api import node_names
 from ..typing import NodeId
 from ._causes import Replays
 from ._explain import Explanation, chain, trace_table
@@ -37,6 +40,10 @@ class Impact(BaseResult):
 
     table: pd.DataFrame
     percentiles: pd.DataFrame
+    _net: Network | None = None
+
+    def _chart(self) -> charts.Chart:
+        return charts.loss_chart(self.table)
 
     def _sentences(self) -> list[str]:
         return ["Loss of service"]
@@ -157,6 +164,40 @@ class Result(BaseResult):
         if run is None:
             run = self._replays.run_that_hurts(row, self.typical_run)
         return chain(self._replays, row, integer("run", run, 0, self.runs - 1))
+
+    @property
+    def _net(self) -> Network:
+        return self._replays.engine.net
+
+    def _chart(self) -> charts.Chart:
+        """Chart each system's first measure by the hour or, if nothing changes with time, the consumers."""
+        if len(self.timeline) > 1:
+            table = self._impact.table.drop(index="all", errors="ignore")
+            total = table[table["total"] > 0].drop_duplicates("system")["total"]
+            lost, error = (each[total.index] / total for each in (self.timeline, self.timeline_error))
+            systems = table["system"][total.index]
+            labels = [m if m.startswith(system) else f"{system} {m}" for m, system in systems.items()]
+            lost.columns = error.columns = [": ".join(label.rsplit(" ", 1)) for label in labels]
+            return charts.LineChart(
+                "How does the loss grow as backups and stores run out?",
+                lost,
+                "Mean share without service",
+                spread=charts.Spread.of_error(lost, error),
+                share=True,
+                along="Hours after the damage, without repairs",
+                steps=True,
+            )
+        lacking = (1 - self.share)[self.share < 1]
+        return charts.BarChart(
+            "Which consumers lack most?",
+            lacking,
+            "Mean share of its demand that is not served",
+            spread=charts.Spread.of_error(lacking, self.share_error[lacking.index]),
+            share=True,
+            names=node_names(self._net),
+            empty="Every consumer is served in full.",
+            ranked=True,
+        )
 
     def _sentences(self) -> list[str]:
         when = "once every backup has run out" if self.hours == math.inf else f"at hour {self.hours:g}"

@@ -139,7 +139,7 @@ def simulate_on(
         runs=runs,
         typical_run=_most_typical(np.concatenate(first_runs), table, shown),
         notes=(*engine.warnings(), *engine.systems.notes()),
-        _impact=Impact(table.join(measures[["system", "unit"]]).loc[shown], percentiles[shown]),
+        _impact=Impact(table.join(measures[["system", "unit"]]).loc[shown], percentiles[shown], engine.net),
         _replays=Replays(engine, threats, hours, first_hurt),
     )
 
