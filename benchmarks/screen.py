@@ -163,11 +163,10 @@ def answer(page: Page, actions: Iterable[Callable[[], object]]) -> str:
     camera, waits = page.context.new_cdp_session(page), []
     for action in actions:
         page.evaluate(
-            """selector => {
-                const picture = [...document.querySelectorAll(selector)].at(-1);
-                window.loaded = new Promise(done => picture.addEventListener("load", done, {once: true}));
-            }""",
-            screen.PICTURE,
+            """() => {
+                const map = document.querySelector(".ic-map");
+                window.loaded = new Promise(done => map.addEventListener("painted", done, {once: true}));
+            }"""
         )
         start = time.perf_counter()
         action()

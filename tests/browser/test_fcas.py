@@ -1,11 +1,20 @@
 """The F-Cas pages. A page takes seconds to open, so each ``check_`` goes on where a test has left one."""
 
+import re
+
 import geopandas as gpd
 import pandas as pd
 from playwright.sync_api import expect
 
 import infracas as ic
 from tests.browser import harness, screen
+
+COUNT_MESSAGES = """() => {
+    window.sent = 0;
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) { window.sent += 1; send.call(this, message); };
+}"""
+CURSOR = "[...Bokeh.documents[0].all_models].find(model => model.type === 'Span').location"
 
 
 def test_start_plays_a_cascade_and_leads_on(dashboard, app):
@@ -47,8 +56,9 @@ def check_a_network_that_does_not_suit_is_greyed_out_until_it_does(page, pond):
 
 
 def check_an_unknown_id_is_explained_and_the_result_kept(page):
-    with screen.repainted(page):
-        screen.choose(page, "Network", "Toy town")
+    expect(screen.field(screen.idle(page), "Network").locator("select")).to_have_value(
+        "Toy town"
+    )  # from Start
     figures, drawing = screen.figures(page), screen.drawing(page)
     screen.type_in(page, "Fail nodes by id", "harbour")
     expect(page.locator(".ic-error")).to_contain_text("no node 'harbour'. Did you mean 'harbor'?")
@@ -62,7 +72,7 @@ def check_an_unknown_id_is_explained_and_the_result_kept(page):
 def check_the_search_frames_a_town_and_enter_picks_a_node(page, net):
     box, matches = page.get_by_label("Find a node or town"), page.locator(".ic-search [role=listbox]")
     box.fill("atlantis")
-    expect(matches).to_have_text("No node or town here matches.")
+    expect(page.locator(".ic-search [role=status]")).to_have_text("No node or town here matches.")
     with screen.repainted(page):
         box.fill("ithaca")
     expect(matches.get_by_role("option").first).to_contain_text("Ithacatown of")
@@ -79,6 +89,36 @@ def check_the_search_frames_a_town_and_enter_picks_a_node(page, net):
         screen.press(page, "Show the whole network")
 
 
+def check_hover_pan_search_and_playback_send_nothing(page, net, opening):
+    north = net.nodes.query("kind == 'transmission'")["y"].idxmax()
+    screen.settled(page).evaluate(COUNT_MESSAGES)
+    x, y = screen.position(page, net, north)
+    page.mouse.move(x - 40, y + 60)
+    page.mouse.move(x, y, steps=5)
+    expect(page.locator(".ic-hover")).to_contain_text("Keeps working in this run. Fails in 0% of runs.")
+    page.mouse.down()
+    page.mouse.move(x + 50, y + 30, steps=3)
+    page.mouse.up()
+    page.mouse.wheel(0, -100)
+    expect(page.locator(".ic-map-scale")).to_have_text("50 km")
+    for button in ("Plants", "Plants", "Zoom out"):
+        screen.press(page, button)
+    page.get_by_label("Find a node or town").fill("albany")
+    expect(page.get_by_role("option", name="Albany town of")).to_be_visible()
+    page.get_by_label("Find a node or town").fill("")
+    in_the_end = page.locator(".ic-bars").text_content()
+    screen.press(page, "Play")
+    expect(page.locator(".ic-results")).to_contain_text("Failed by step 0 of this run")
+    page.wait_for_function(f"{CURSOR} >= 1 && {CURSOR} < 9")
+    expect(page.locator(".ic-bars")).not_to_have_text(in_the_end)
+    assert page.evaluate("window.sent") == 0
+    screen.press(page, "Pause")
+    assert page.evaluate("window.sent") == 1
+    expect(page).to_have_url(re.compile(f"step={page.evaluate(CURSOR)}"))
+    screen.press(page, "Show the whole network")
+    assert screen.figures(page) == opening
+
+
 def test_simulate_answers_clicks_drawings_and_rules(dashboard):
     net = ic.datasets.load("new-york")
     page = dashboard("02_simulate_fcas")
@@ -86,6 +126,7 @@ def test_simulate_answers_clicks_drawings_and_rules(dashboard):
     assert opening["before the gas loop"] != opening["after the gas loop"]
     expect(page.locator(".ic-chart canvas").first).to_be_visible()
 
+    check_hover_pan_search_and_playback_send_nothing(page, net, opening)
     with screen.repainted(page):
         screen.slide(page, "Step", 0)
     expect(page.locator(".ic-caption")).to_have_text(f"{opening['hit directly']} nodes are hit.")

@@ -175,7 +175,7 @@ class LiveMap(anywidget.AnyWidget):
             if self.frame is None:
                 return
             if "step" in message:
-                self.stepper.heard(message["step"], message["edition"], message["by"])
+                self.stepper.heard(**message)
             elif "drawn" in message:
                 self._drawn(self.frame, message["drawn"])
             elif message.get("node") is not None:

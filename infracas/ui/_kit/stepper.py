@@ -1,10 +1,12 @@
 """Python's side of the player: what a cascade brings to the map, and the step at which it stands."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 import ipywidgets as widgets
+from traitlets import Bunch
 
 from . import inputs
 
@@ -60,30 +62,35 @@ class Stepper:
         """Play from the first step."""
         with inputs.SCREEN:
             self.slider.value = 0
-            self._tell(playing=self.slider.max > 0)
+            self._tell(play=self.slider.max > 0)
 
     def pause(self) -> None:
+        """Stop the player where it is. That step is then taken without calling what watches it."""
         with inputs.SCREEN:
-            self._tell()
+            self._tell(halt=True)
 
     @property
     def hearing(self) -> bool:
         """Whether the step is changing because a browser said so."""
         return self._by is not None
 
-    def heard(self, step: int, edition: int, by: object) -> None:
+    def heard(self, step: int, edition: int, by: object, halted: bool = False) -> None:
         """Take a browser's report."""
-        if edition == self._edition:
-            self._by = by
-            try:
+        if edition != self._edition:
+            return
+        self._by = by
+        try:
+            with inputs.quietly() if halted else nullcontext():
+                if self._film.still and step == self.slider.value:  # the user asks for this step all the same
+                    self.slider.notify_change(Bunch(name="value", old=step, new=step, type="change"))
                 self.slider.value = step
-                self._tell()
-            finally:
-                self._by = None
+            self._tell()
+        finally:
+            self._by = None
 
-    def _tell(self, *, playing: bool = False) -> None:
+    def _tell(self, **order: bool) -> None:
         self._edition += self._by is None
-        self._cue({"edition": self._edition, "step": self.slider.value, "playing": playing, "by": self._by})
+        self._cue({"edition": self._edition, "step": self.slider.value, "by": self._by, **order})
         self._follow()
 
     def _follow(self) -> None:

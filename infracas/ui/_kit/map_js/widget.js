@@ -29,7 +29,7 @@ function follow(model, { texts = {}, cursor }, step) {
 
 async function render({ model, el }) {
   const me = Math.random();
-  const report = (step) => model.send({ step, edition: model.get("_cue").edition, by: me });
+  const report = (step, halted = false) => model.send({ step, halted, edition: model.get("_cue").edition, by: me });
   let following = false; // Python, so there is nothing to report
   const viewer = new Viewer(el, {
     click: ({ node, link }) => model.send({ node: viewer.net.ids[node], link, edition: viewer.net.edition }),
@@ -48,7 +48,15 @@ async function render({ model, el }) {
   const takers = {
     _network: (bytes) => viewer.open(unpack(bytes), unpack(model.get("_places"))),
     _scene: (bytes) => viewer.show(unpack(bytes)),
-    _cue: ({ step, playing, by }) => by === me || (playing ? viewer.player.play(step) : viewer.player.stand(step)),
+    _cue({ step, play, halt, by }) {
+      const { player } = viewer;
+      if (by === me) return;
+      if (halt && player.playing) {
+        player.pause();
+        report(player.step, true);
+      } else if (play) player.play(step);
+      else player.stand(step);
+    },
     _target: ({ box }) => viewer.camera.fit(box ?? viewer.net.box),
     _remarks(bytes) {
       viewer.pointer.remarks = unpack(bytes) ?? [];
