@@ -9,17 +9,16 @@ from pathlib import Path
 import anywidget
 import ipywidgets as widgets
 import pandas as pd
-import traitlets
 
 from ... import io
 from ...errors import InputError
 from ...network import Network
 from .controls import button, choice, offer, set_visible
+from .scripts import script
 
 File = tuple[str, bytes]
 """A file's name and content."""
 
-_KIT = Path(__file__).parent
 _NOT_IN_A_NAME = re.compile(r'[<>:"/\\|?*\x00-\x1f]+')
 
 
@@ -32,22 +31,16 @@ def written(name: str, write: Callable[[Path], object]) -> File:
         return name, target.read_bytes()
 
 
-def _source(*names: str) -> str:
-    """Return files of the kit as one text. A widget's script is one module, and can import no other."""
-    return "\n".join((_KIT / name).read_text(encoding="utf-8") for name in names)
-
-
 class _Saver(anywidget.AnyWidget):
     """A file travels as a message and is no part of the widget's state, so a reloaded page saves nothing."""
 
-    _esm = _source("export/file.js", "save.js")
+    _esm = script("save.js")
 
 
 class _Exporter(anywidget.AnyWidget):
     """Makes files in the browser from what is on screen: a picture of any chart, and the page as HTML."""
 
-    _esm = _source(*(f"export/{name}.js" for name in ("file", "picture", "charts", "page", "widget")))
-    saved_style = traitlets.Unicode(_source("export/saved.css")).tag(sync=True)
+    _esm = script("export/widget.js")
 
 
 class Download(widgets.HBox):
@@ -73,6 +66,20 @@ class Download(widgets.HBox):
         self._saver.send({"name": _NOT_IN_A_NAME.sub("-", name)}, [content])
 
 
+class _PageDownload(Download):
+    """Has the browser save the page. It gets the saved page's own script and styles only then."""
+
+    def __init__(self, exporter: _Exporter) -> None:
+        hint = "Download this view as one file that opens without the internet"
+        super().__init__("This page", lambda: ("script", script("export/saved.js").encode()), hint=hint)
+        self._exporter = exporter
+        self.add_class("ic-save-page")
+
+    def deliver(self, file: File) -> None:
+        style = (Path(__file__).parent / "export/saved.css").read_text(encoding="utf-8")
+        self._exporter.send({"style": style, "script": file[1].decode()})
+
+
 class TableDownloads(widgets.HBox):
     """The title bar's downloads: the page as one HTML file, or one of its tables as CSV or GeoPackage.
 
@@ -85,11 +92,9 @@ class TableDownloads(widgets.HBox):
         self.csv = Download("CSV", partial(self._make, ".csv"), hint="Download for a spreadsheet")
         self.gpkg = Download("GeoPackage", partial(self._make, ".gpkg"), hint="Download for a GIS")
         self._tables = widgets.HBox([self.table, self.csv, self.gpkg]).add_class("ic-tables-offered")
-        page = widgets.Button(
-            description="This page", tooltip="Download this view as one file that opens offline"
-        )
-        files = widgets.HBox([page.add_class("ic-save-page"), self._tables]).add_class("ic-files-offered")
-        super().__init__([_Exporter().add_class("ic-downloads-label"), files])
+        exporter = _Exporter().add_class("ic-downloads-label")
+        files = widgets.HBox([_PageDownload(exporter), self._tables]).add_class("ic-files-offered")
+        super().__init__([exporter, files])
         self.add_class("ic-downloads")
         set_visible(self._tables, False)
 

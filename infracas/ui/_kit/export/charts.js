@@ -1,24 +1,50 @@
 // Reads a chart off the page as a vector drawing: one of Bokeh's, or an SVG image with its legend beside it.
-const CHARTS = ".ic-chart, :is(.ic-plot, .widget-html-content):has(> svg[role=img])";
-const CLICK_HINT = / \(click [^)]*\)/gi;
+import { textWidth } from "../map_js/pens.js";
+import { fileName } from "./file.js";
+import { framed, pictureMenu } from "./picture.js";
+import { CLICK_HINT, caveatOf, dotted, networkOf, questionOf, wordsOf } from "./words.js";
 
-// Returns its `drawing`, the `keys` of a legend that the drawing lacks, and a `title`; null if it is not drawn yet.
-function readChart(chart) {
-  return chart.matches(".ic-chart") ? readBokeh(chart) : readImage(chart);
+const CHARTS = ".ic-chart, :is(.ic-plot, .widget-html-content):has(> svg[role=img])";
+
+// Gives each chart on the page its button, unless it has one.
+export function addChartMenus(page) {
+  for (const chart of page.querySelectorAll(CHARTS)) {
+    if (chart.querySelector(":scope > .ic-chart-menu")) continue;
+    const button = pictureMenu("Chart", () => chartFile(page, chart));
+    button.className = "ic-chart-menu";
+    button.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the keys
+    chart.append(button);
+  }
 }
 
-function readBokeh(chart) {
+function chartFile(page, chart) {
+  const { image, keys, subject, remark } = (chart.matches(".ic-chart") ? readBokeh(chart) : readImage(chart)) ?? {};
+  if (!image) return null;
+  const { width, height } = image.viewBox.baseVal;
+  const flat = { "stroke-linecap": "butt", "stroke-linejoin": "miter" }; // the frame's are round
+  for (const pair of Object.entries({ width, height, ...flat })) image.setAttribute(...pair);
+  const drawing = new XMLSerializer().serializeToString(image).replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " "); // not in XML
+  const [what, network] = [headingOf(chart) || subject.replace(/, by \p{Lu}(?=\p{Ll})/u, (by) => by.toLowerCase()), networkOf(page)];
+  const words = { title: questionOf(page), subtitle: dotted(what, remark, network), caveat: caveatOf(page) };
+  return { name: fileName(network, what.split(". ")[0]), svg: framed({ ...words, drawing, width, height, keys }) };
+}
+
+// Returns an SVG `image`, the `keys` of a legend that it lacks, and its `subject`; null if nothing is drawn yet.
+export function readBokeh(chart) {
   const view = window.Bokeh?.index.roots.find((root) => chart.contains(root.el));
   if (!view?.bbox.width) return null;
-  const { width, height } = view.bbox;
-  const drawing = fill(view.export("svg", false).canvas, { viewBox: `0 0 ${width} ${height}`, overflow: "visible" }, []);
-  for (const text of drawing.querySelectorAll("text")) text.textContent = text.textContent.replace(CLICK_HINT, "");
+  const image = view.export("svg", false).canvas;
+  image.setAttribute("viewBox", `0 0 ${view.bbox.width} ${view.bbox.height}`);
+  for (const text of image.querySelectorAll("text")) {
+    const [hint] = text.textContent.match(CLICK_HINT) ?? [];
+    if (!hint) continue;
+    text.textContent = text.textContent.replace(hint, "");
+    text.setAttribute("dx", textWidth(hint, { size: 12 }) / 2);
+  }
   const plots = view.model.children ?? [view.model];
-  const [y, x] = ["left", "below"].map((side) =>
-    plots.flatMap((plot) => plot[side].flatMap((axis) => axis.axis_label || [])).join(", "),
-  );
-  const title = (x ? `${y}, by ${x}` : y).replace(CLICK_HINT, "");
-  return { drawing, title, keys: plots.flatMap(stackKeys) };
+  const labels = (side) => plots.flatMap((plot) => plot[side].flatMap((axis) => axis.axis_label || [])).join("; ");
+  const subject = [labels("left"), labels("below")].filter(Boolean).join(", by ").replace(CLICK_HINT, "");
+  return { view, image, subject, keys: plots.flatMap(stackKeys) };
 }
 
 // A stack of bars may leave its legend to the map. Its tooltips name the parts.
@@ -27,54 +53,35 @@ function stackKeys(plot) {
   const tips = plot.toolbar.tools.flatMap((tool) => (Array.isArray(tool.tooltips) ? tool.tooltips : []));
   return tips.flatMap(([label, field]) => {
     const colour = plot.renderers.find(({ name }) => field === `@${name}`)?.glyph.fill_color?.value;
-    return colour ? { label, mark: patch(colour) } : [];
+    return colour ? { label, colour, swatch: "square" } : [];
   });
 }
 
+// The words before the image are its subject, and those after its legend a `remark`.
 function readImage(chart) {
-  const image = chart.querySelector(":scope > svg[role=img]");
-  const { width, height } = image.viewBox.baseVal;
-  const drawing = fill(image.cloneNode(true), { width, height }, []);
-  drawing.removeAttribute("style");
-  const keys = [...chart.querySelectorAll("figcaption > span, .ic-key")].map((key) => {
-    const swatch = key.firstElementChild;
-    const mark = swatch.matches("svg") ? fill(swatch.cloneNode(true), { y: 2 }, []) : patch(swatch.style.backgroundColor);
-    return { label: wordsOf(key), mark };
+  const copy = chart.cloneNode(true);
+  const image = copy.querySelector(":scope > svg[role=img]");
+  image.removeAttribute("style");
+  const keys = [...copy.querySelectorAll("figcaption > span, .ic-key")].map((key) => {
+    const [label, line] = [wordsOf(key), key.querySelector("path")];
+    if (!line) return { label, colour: key.firstChild.style.backgroundColor, swatch: "square" };
+    return { label, colour: line.getAttribute("stroke"), swatch: line.hasAttribute("stroke-dasharray") ? "dashes" : "line" };
   });
-  const [before, after] = [new Range(), new Range()];
-  for (const range of [before, after]) range.selectNodeContents(chart);
+  for (const part of copy.querySelectorAll("figcaption, .ic-key, .ic-chart-menu")) part.remove();
+  const before = new Range();
+  before.setStart(copy, 0);
   before.setEndBefore(image);
-  after.setStartAfter([image, ...chart.querySelectorAll("figcaption, .ic-key")].at(-1));
-  const remark = after.cloneContents();
-  remark.querySelector(".ic-picture-menu")?.remove();
-  const title = wordsOf(before.cloneContents()) || (image.getAttribute("aria-label") ?? "");
-  return { drawing, keys, title, remark: wordsOf(remark) };
+  const subject = wordsOf(before.extractContents()) || (image.getAttribute("aria-label") ?? "");
+  image.remove();
+  return { image, keys, subject, remark: wordsOf(copy) };
 }
 
-const patch = (colour) => svg("rect", { x: 6, width: 12, height: 12, rx: 2, fill: colour });
-
-// The heading that stands over a chart with nothing but notes and controls between.
+// The heading that stands over a chart with nothing but notes and switches between.
 function headingOf(chart) {
   for (let part = chart.closest(".widget-html") ?? chart; (part = part.previousElementSibling); ) {
-    const heading = part.matches(".ic-heading") ? part : part.querySelector(".ic-row > .ic-heading");
+    const heading = part.matches(".ic-heading") ? part : part.querySelector(":scope.ic-row > .ic-heading");
     if (heading) return wordsOf(heading);
     if (!part.matches(".ic-note, .ic-switch")) break;
   }
   return "";
-}
-
-async function saveChart(page, chart, format) {
-  const read = readChart(chart);
-  if (!read) return;
-  const [subject, network] = [headingOf(chart) || read.title, networkOf(page)];
-  const subtitle = [subject, read.remark, network].filter(Boolean).join(" · ");
-  const picture = framed({ ...read, title: wordsOf(page.querySelector("h1")), subtitle, caveat: caveatOf(page) });
-  await savePicture(picture, fileName(network, subject), format);
-}
-
-function addChartMenus(page) {
-  for (const chart of page.querySelectorAll(CHARTS)) {
-    if (chart.querySelector(":scope > .ic-picture-menu")) continue;
-    chart.append(pictureMenu("Download this chart", (format) => saveChart(page, chart, format)));
-  }
 }

@@ -1,99 +1,99 @@
 // Saves what a page shows as one HTML file that needs nothing else.
-const NO_REQUESTS = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data: blob:";
-const LEFT_OUT = "button, input, style, script, .ic-picture-menu, .ic-contents, .ic-greyed, .ic-chooser, .ic-tools, .ic-keeping";
-const INSTRUCTION = /(?<=^|[.?] )(Click|Press|Upload) [a-z].*?\.( |$)/g;
+import { make } from "../map_js/dom.js";
+import { legendElements } from "../map_js/legend.js";
+import { fileName, saveFile } from "./file.js";
+import { mapDrawing } from "./map_picture.js";
+import { packed } from "./packing.js";
+import { rastered } from "./picture.js";
+import { isShown, ownClasses, plainParts, setting } from "./plain.js";
+import { caveatOf, dotted, networkOf, questionOf, wordsOf } from "./words.js";
 
-// Returns the plain form of a widget, as a list of elements. Controls become text, and buttons are left out.
-function plain(widget) {
-  if (widget.matches(LEFT_OUT) || !isShown(widget)) return [];
-  if (widget.matches(".ic-map")) return [];
-  if (widget.matches(".ic-field, .ic-tick, .ic-switch, .widget-toggle-buttons")) return setting(widget);
-  if (widget.matches(".ic-chart")) return plainChart(widget);
-  if (widget.matches(".ic-heading")) return wordsOf(widget) ? [html("h3", {}, wordsOf(widget).replace(CLICK_HINT, ""))] : [];
-  if (widget.matches(".widget-box:not(.ic-table)")) return plainParts(widget);
-  const parts = plainContent(widget.matches(".ic-table") ? widget.firstElementChild : widget);
-  return parts.length ? [html("div", { class: `ic-part ${ownClasses(widget)}` }, ...parts)] : [];
+const NO_REQUESTS = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+const STILL_WIDTH = 1000; // pixels of the map that shows where scripts do not run, as in a preview of an attachment
+
+// `style` and `script` are the saved page's own. `manager` holds the page's widgets.
+export async function savePage(page, manager, { style, script }) {
+  const find = (selector) => page.querySelector(selector);
+  const { viewer } = find(".ic-map");
+  const film = { ...viewer.scene, followers: await followersOf(viewer.scene, manager) };
+  const [under, results, settings] = ["centre", "results", "controls"].map((name) => plainParts(find(`.ic-${name}`), film));
+  const modes = plainParts(find(".ic-flow"), film).map(wordsOf);
+  const day = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
+  const network = networkOf(page) || (viewer.net?.name ?? "");
+  const caveat = caveatOf(page) || viewer.net?.note;
+  const map = viewer.sight && isShown(viewer.element) ? await savedMap(viewer) : [];
+  if (caveat) map.push(make("p", { className: "ic-saved-caveat" }, caveat));
+
+  const head = [
+    make("meta", { httpEquiv: "Content-Security-Policy", content: NO_REQUESTS }),
+    make("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
+    make("title", {}, questionOf(page)),
+    ...[...page.querySelectorAll(".ic-header style")].map((sheet) => sheet.cloneNode(true)),
+    make("style", {}, style),
+  ];
+  const about = dotted(network, ...modes, `Saved from infracas on ${day}`);
+  const main = make(
+    "main",
+    { className: `${ownClasses(page)} ic-saved` },
+    make("header", {}, make("h1", {}, questionOf(page)), make("p", {}, about)),
+    make("section", { className: "ic-saved-map" }, ...map, ...under),
+    section("results", "Results", results),
+    section("settings", "Settings", [...standingSettings(page), ...settings]),
+    section("guide", "How to read this", guideOf(page)),
+  );
+  const start = `<!doctype html><html lang="en"><meta charset="utf-8">${head.map((part) => part.outerHTML).join("")}`;
+  const name = fileName(network, wordsOf(find("nav [aria-current]")));
+  saveFile(`${name}.html`, start, main.outerHTML, `<script type="module">${script}</script></html>`);
 }
 
-const ownClasses = (element) => [...element.classList].filter((name) => name.startsWith("ic-")).join(" ");
-
-function isShown(widget) {
-  return getComputedStyle(widget).display !== "none";
+// The elements whose text follows the step, with their names in the scene.
+async function followersOf({ texts = {} }, manager) {
+  const followers = new Map();
+  for (const id of Object.keys(texts)) {
+    for (const view of await Promise.all(Object.values((await manager.get_model(id)).views))) followers.set(view.el, id);
+  }
+  return followers;
 }
 
-function plainParts(...boxes) {
-  return boxes.flatMap((box) => [...(box?.children ?? [])].flatMap(plain));
+// The nodes' attributes stay behind: whoever shares a view does not expect them to go along.
+async function savedMap(viewer) {
+  const { net, places, scene, sight } = viewer;
+  const picture = viewer.picture();
+  const { remarks } = viewer.pointer;
+  const data = { net: { ...net, facts: [] }, places, scene, remarks, view: sight.view, hidden: [...sight.hidden] };
+  const still = await rastered(mapDrawing(picture).drawing, STILL_WIDTH);
+  const stage = make("div", { className: "ic-stage" }, make("img", { alt: "Map", src: still.toDataURL("image/jpeg", 0.8) }));
+  stage.style.aspectRatio = `${sight.view.width} / ${sight.view.height}`;
+  const map = make(
+    "div",
+    { className: "ic-map" },
+    stage,
+    make("div", { className: "ic-legend" }, ...legendElements(picture.keys)),
+    make("p", { className: "ic-saved-credit" }, picture.credit.trim()),
+    make("p", { className: "ic-saved-caption" }, picture.caption.trim()),
+  );
+  return [map, make("script", { type: "text/plain", id: "map" }, await packed({ ...data, step: picture.step }))];
+}
+
+// A page of several steps hides the network and what strikes it after the first, though they still hold.
+function standingSettings(page) {
+  const panel = page.querySelector(".ic-controls > :has(.ic-picker)");
+  if (!panel || isShown(panel)) return [];
+  const holds = (part) => part === panel || (isShown(part) && holds(part.parentElement));
+  return [...panel.querySelectorAll(".ic-field, .ic-tick")].filter(holds).flatMap(setting);
+}
+
+// Without what there is to try, which the file cannot do.
+function guideOf(page) {
+  const guide = page.querySelector(".ic-guide")?.cloneNode(true);
+  for (const term of guide?.querySelectorAll("dt") ?? []) {
+    if (wordsOf(term) === "Try") [term.nextElementSibling, term].forEach((part) => part.remove());
+  }
+  return [...(guide?.querySelectorAll(":scope > :not(h2, button)") ?? [])];
 }
 
 // A heading over nothing but buttons is left out with them.
 function section(name, title, all) {
   const parts = all.filter((part, place) => !part.matches("h3") || all[place + 1]?.matches(":not(h3)"));
-  return parts.length ? [html("section", { class: name }, html("h2", {}, title), ...parts)] : [];
-}
-
-function plainContent(widget) {
-  const copy = (widget.querySelector(":scope > .widget-html-content") ?? widget).cloneNode(true);
-  for (const part of copy.querySelectorAll(LEFT_OUT)) part.remove();
-  for (const link of copy.querySelectorAll("a")) link.replaceWith(...link.childNodes);
-  for (const part of copy.querySelectorAll("table, tr")) {
-    for (const name of ["role", "aria-label", "aria-selected", "tabindex"]) part.removeAttribute(name);
-  }
-  for (const fold of copy.querySelectorAll("details")) fold.open = true;
-  if (widget.matches(".ic-note") && !copy.children.length) copy.textContent = wordsOf(copy).replace(INSTRUCTION, "");
-  return wordsOf(copy) ? [html("div", { class: "widget-html-content" }, ...copy.childNodes)] : [];
-}
-
-function setting(widget) {
-  const [list, box] = ["select", "input"].map((tag) => widget.querySelector(tag));
-  let value = wordsOf(widget.querySelector(".widget-readout, .mod-active"));
-  if (list) value = [...list.selectedOptions].map(wordsOf).join(", ");
-  if (box) value = box.type === "checkbox" ? (box.checked ? "yes" : "no") : box.value;
-  const caption = wordsOf(widget.querySelector(".widget-label-basic") ?? widget.querySelector("label"));
-  return value ? [html("p", { class: "ic-setting" }, caption && `${caption}: `, html("b", {}, value))] : [];
-}
-
-function plainChart(chart) {
-  const { drawing, keys, title } = readChart(chart) ?? {};
-  if (!drawing) return [];
-  const legend = keys.map(({ mark, label }) => html("span", {}, svg("svg", { width: 18, height: 12 }, mark), label));
-  fill(drawing, { role: "img", "aria-label": title }, []);
-  return [html("figure", { class: "ic-plot" }, drawing, html("figcaption", {}, ...legend))];
-}
-
-function savedPage(page, model) {
-  const find = (selector) => page.querySelector(selector);
-  const question = wordsOf(find("h1"));
-  const day = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
-  const caveat = caveatOf(page);
-  const guide = [...(find(".ic-guide")?.querySelectorAll(":scope > :not(h2, button)") ?? [])];
-  const head = html(
-    "head",
-    {},
-    html("meta", { charset: "utf-8" }),
-    html("meta", { "http-equiv": "Content-Security-Policy", content: NO_REQUESTS }),
-    html("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
-    html("title", {}, question),
-    ...[...page.querySelectorAll(".ic-header style")].map((style) => style.cloneNode(true)),
-    html("style", {}, model.get("saved_style")),
-  );
-  const main = html(
-    "main",
-    { class: `${ownClasses(page)} ic-saved` },
-    html(
-      "header",
-      {},
-      html("h1", {}, question),
-      html("p", {}, [networkOf(page), `Saved from infracas on ${day}`].filter(Boolean).join(" · ")),
-      caveat && html("p", { class: "ic-saved-caveat" }, caveat),
-    ),
-    ...section("ic-saved-map", "Map", plainParts(find(".ic-centre"))),
-    ...section("ic-saved-results", "Results", plainParts(find(".ic-results"))),
-    ...section("ic-saved-settings", "Settings", plainParts(find(".ic-flow"), find(".ic-controls"))),
-    ...section("ic-saved-guide", "How to read this", guide.map((part) => part.cloneNode(true))),
-  );
-  return `<!doctype html>${html("html", { lang: "en" }, head, html("body", {}, main)).outerHTML}`;
-}
-
-async function savePage(page, model) {
-  saveFile(`${fileName(networkOf(page), wordsOf(page.querySelector("nav [aria-current]")))}.html`, savedPage(page, model));
+  return parts.length ? make("section", { className: `ic-saved-${name}` }, make("h2", {}, title), ...parts) : "";
 }

@@ -1,23 +1,49 @@
-// The title bar's Download button, which also sees to the page's other browser-made files: its charts and the page itself.
-function render({ model, el }) {
-  const button = html("button", { class: "jupyter-button" }, "Download");
-  el.append(html("span", {}, "Download"), button);
+// The title bar's Download button. It also makes the files that come from the screen: the charts' and the page's own.
+import { make } from "../map_js/dom.js";
+import { addChartMenus } from "./charts.js";
+import { savePage } from "./page.js";
 
-  let changes;
+// Lets a button unfold the rest of `whole`. Escape, a choice, or a press or the focus elsewhere folds it.
+function unfolds(whole, button, signal) {
+  const isOpen = () => button.ariaExpanded === "true";
+  const set = (open) => (button.ariaExpanded = String(open));
+  function close() {
+    if (isOpen()) button.focus();
+    set(false);
+  }
+
+  set(false);
+  whole.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the keys
+  whole.addEventListener("keydown", ({ key }) => key === "Escape" && close());
+  whole.addEventListener("click", ({ target }) => (target === button ? set(!isOpen()) : target.closest("button") && close()));
+  for (const type of ["pointerdown", "focusin"]) {
+    addEventListener(type, ({ target }) => isOpen() && !whole.contains(target) && set(false), { capture: true, signal });
+  }
+}
+
+function render({ model, el }) {
+  const button = make("button", { className: "jupyter-button" }, "Download");
+  el.append(make("span", {}, "Download"), button);
+  let page;
+  let asked = false; // here, and not in another view of the same page
+  const [changes, ended] = [new MutationObserver(() => addChartMenus(page)), new AbortController()];
+
   const search = setInterval(() => {
-    const page = el.closest(".ic-dashboard"); // a widget is drawn before it is put on the page
-    if (!page) return;
+    if (!(page = el.closest(".ic-dashboard"))) return; // a widget is drawn before it is put on the page
     clearInterval(search);
-    const downloads = el.closest(".ic-downloads");
-    unfolds(downloads, button);
-    downloads.addEventListener("click", ({ target }) => target.closest(".ic-save-page") && savePage(page, model));
-    changes = new MutationObserver(() => addChartMenus(page));
+    unfolds(el.closest(".ic-downloads"), button, ended.signal);
+    page.addEventListener("click", ({ target }) => (asked ||= Boolean(target.closest(".ic-save-page"))), true);
     changes.observe(page, { subtree: true, childList: true });
     addChartMenus(page);
   }, 50);
+  model.on("msg:custom", (parts) => {
+    if (asked) savePage(page, model.widget_manager, parts);
+    asked = false;
+  });
   return () => {
     clearInterval(search);
-    changes?.disconnect();
+    changes.disconnect();
+    ended.abort();
   };
 }
 
