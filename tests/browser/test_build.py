@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import infracas as ic
 from infracas import _workspace
+from infracas.ui._kit import address_text
 from tests.browser import harness, screen
 
 # In UTM zone 16, under names that no reader knows, in a Central European code page.
@@ -32,11 +33,66 @@ def slot(page, title):
     return page.locator(".ic-slot").filter(has=page.get_by_text(title, exact=True))
 
 
+def pick(page, tool, *names):
+    """Use a tool by the keyboard."""
+    screen.press(page, tool)
+    for name in names:
+        screen.painted(page).locator(".ic-search input").fill(name)
+        page.keyboard.press("Enter")
+        screen.settled(page)
+
+
+def warns_on_leaving(page):
+    """Try to reload, and stay. Only for a page that is expected to ask."""
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    with page.expect_event("dialog") as asked:
+        page.evaluate("location.reload()")
+    return asked.value.type == "beforeunload"
+
+
+def mends_in(url):
+    written = url.partition("mends=")[2]
+    return len(address_text.read_json(address_text.expanded(written))) if written else 0
+
+
+def check_mends_are_made_undone_and_kept_in_the_address(page):
+    pick(page, "Correct", "Corning 1 substation")
+    screen.field(page, "Or one of its links").locator("select").select_option(index=1)
+    screen.type_in(page, "Rating (MW)", "40")
+    expect(page.locator(".ic-mends")).to_contain_text("from empty to 40")
+    pick(page, "Add link", "Lindley substation", "Corning 3 compressor")
+    expect(page.locator(".ic-prompt")).to_contain_text("A link stays within one")
+    pick(page, "Add link", "Corning 1 substation")
+    without_source = page.locator(".ic-sizes tr").last.locator(".ic-number")
+    expect(without_source).to_have_text(["8", "7"])
+    screen.press(page, "Undo")
+    expect(without_source).to_have_text(["8", "8"])
+    page.wait_for_url(lambda url: mends_in(url) == 1)
+    screen.press(page, "Redo")
+    page.wait_for_url(lambda url: mends_in(url) == 2)
+    page.reload()
+    screen.settled(harness.wait_ready(page))
+    expect(without_source).to_have_text(["8", "7"])
+
+
+def check_a_new_link_can_be_clicked(page, net):
+    links = page.locator(".ic-figures b").nth(1)
+    pick(page, "Add link")
+    for node in ("P1", "S1"):
+        screen.click_node(screen.settled(page), net, node)
+    expect(links).to_have_text("4")
+    pick(page, "Remove link")
+    screen.click_link(screen.settled(page), net.replace(links={"source": ["P1"], "target": ["S1"]}), 0)
+    expect(links).to_have_text("3")
+
+
 def test_awkward_files_are_mended_on_the_page_built_saved_and_offered_elsewhere(dashboard, app, upload):
     page = dashboard("01_build_network")
     sheet, opening = page.locator(".ic-sheet"), screen.figures(page)
+    check_mends_are_made_undone_and_kept_in_the_address(page)
     with screen.repainted(page):
         screen.slide(page, "Link facilities within (km)", 2)
+    expect(page.locator(".ic-ledger")).to_contain_text("Mend 1 does not apply")
     before = screen.figures(page)
     assert before["links"] != opening["links"]
 
@@ -74,15 +130,21 @@ def test_awkward_files_are_mended_on_the_page_built_saved_and_offered_elsewhere(
     expect(slot(page, "Substations")).to_contain_text("1 row · substations.csv")
     expect(page.locator(".ic-sending")).to_have_count(0)
 
+    pick(page, "Remove node", "F")
+    assert screen.figures(page)["nodes"] == "4"
+    assert warns_on_leaving(page)
     page.get_by_placeholder("such as my-region").fill("Mill town")
     screen.press(page, "Save")
-    expect(page.locator(".ic-results")).to_contain_text("Saved. Choose Mill town under Network in: Simulate")
-    assert ic.read(app.home / "networks" / "Mill town.gpkg").nodes["Title"]["G"].endswith(">Łódź")
+    expect(page.locator(".ic-results")).to_contain_text("Saved. Choose Mill town under Network, or open it")
+    link = page.locator(".ic-keeping").get_by_role("link", name="Simulate")
+    expect(link).to_have_attribute("href", "02_simulate_fcas.ipynb?network=saved:Mill%20town")
+    saved = ic.read(app.home / "networks" / "Mill town.gpkg")
+    assert saved.nodes["Title"]["G"].endswith(">Łódź") and "F" not in saved.nodes.index
     screen.press(page, "Save")
     expect(page.locator(".ic-results")).to_contain_text("Mill town exists.")
     page.locator("nav").get_by_text("Simulate").click()
     offered = screen.field(page, "Network")
-    expect(offered).to_contain_text("Saved: Mill town", timeout=harness.LOAD_SECONDS * 1000)
+    expect(offered.locator("select")).to_have_value("Saved: Mill town", timeout=harness.LOAD_SECONDS * 1000)
 
 
 def test_a_read_only_demo_takes_templates_adds_a_system_and_stores_nothing(dashboard, upload, tmp_path):
@@ -98,6 +160,7 @@ def test_a_read_only_demo_takes_templates_adds_a_system_and_stores_nothing(dashb
         with screen.repainted(page):
             upload(page, "Network file", "mine.xlsx", book.read_bytes())
         assert screen.figures(page) == {"nodes": "5", "links": "3", "dependencies": "2"}
+        check_a_new_link_can_be_clicked(page, ic.read(book))
 
         screen.press(page, "Add a system")
         screen.type_in(page, "System", "water")

@@ -9,10 +9,11 @@ import pytest
 
 import infracas as ic
 from infracas import _workspace
+from infracas._render import Frame
 from infracas.ui._kit import Sent
 from infracas.ui._pages.builder import findings
 from infracas.ui._pages.builder.examples import example_layers
-from infracas.ui._pages.builder.mending import mends, outcome, tools
+from infracas.ui._pages.builder.mending import drawing, mends, outcome, tools
 from infracas.ui._pages.builder.mending.tables import Tables
 
 
@@ -136,6 +137,16 @@ def test_the_smallest_networks_read_well():
     tables = Tables(ic.Network({"id": ["a", "b"]}))
     assert click(tables, tools.JOIN, "a", "b") == "Added a link between a and b."
     assert outcome.mended(tables).links.to_dict("records") == pair.links.to_dict("records")
+
+
+def test_nodes_without_a_place_stay_where_they_are_drawn():
+    tables = Tables(town())
+    sketch = drawing.Sketch(tables.base)
+    click(tables, tools.CUT, 0)
+    assert sketch.of(tables) is tables.base
+    click(tables, tools.JOIN, "p", "far")
+    before, after = Frame(tables.base), Frame(sketch.of(tables))
+    assert after.same_extent(before) and (after.world == before.world).all() and len(after.ends) == 6
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ class BuildDashboard(Dashboard):
         self.name = self._keeping.name
         self._stale = Note(style="ic-problem")
         self._figures, self._findings = Figures().add_class("ic-answer"), findings.Findings()
-        self._sheet = widgets.Box().add_class("ic-sheets")
+        self._sheet = widgets.Box().add_class("ic-cover")
         self._open(None)
         self._files, self._entries = controls.column().add_class("ic-files"), controls.column()
         self._again = controls.button("Build again", self._guard(self._build))

@@ -1,10 +1,5 @@
-"""The mended network: what it says of itself, how it compares, and its marks on the map."""
+"""The mended network: what it says of itself, and how it compares."""
 
-from collections import defaultdict
-
-import pandas as pd
-
-from ....._render import Arrows, Badges, Layer, Links, Marks, theme
 from .....gis._api import components, log_after_edits
 from .....network import Network
 from .....network._api import findings, link_ends
@@ -20,7 +15,6 @@ _DONE = (
     (("node", "link"), "value corrected", "values corrected"),
     (("depend", "free"), "dependency changed", "dependencies changed"),
 )
-_REMOVED, _ADDED, _CORRECTED = theme.PURPLE, theme.BLUE, theme.GREEN
 
 
 def mended(tables: Tables) -> Network:
@@ -32,7 +26,7 @@ def mended(tables: Tables) -> Network:
     if isinstance(net.metadata.get("build"), dict):
         joined = [effect.ids for effect in made if effect.mend.action in ("join", "depend")]
         net.metadata = log_after_edits(net, joined, tables.removed).metadata()
-    counts = [(sum(e.mend.action in actions for e in made), *words) for actions, *words in _DONE]
+    counts = [(sum(e.mend.action in actions for e in made), one, several) for actions, one, several in _DONE]
     summary = in_words([counted(*count) for count in counts if count[0]])
     said = net.metadata.get("notes") or []
     net.metadata |= {
@@ -51,35 +45,3 @@ def sizes(net: Network) -> dict[str, int]:
         "Separate pieces": len(set(components(link_ends(net), len(net.nodes)).tolist())),
         "Consumers without a source": sum(len(ids) for _, of, ids, _ in findings(net) if of == "unsupplied"),
     }
-
-
-def marks(tables: Tables) -> list[Layer]:
-    """Return the layers that show the mends on a map of ``tables.base``, numbered as in their list."""
-    made = {number: e for number, e in enumerate(tables.effects, start=1) if e.applies}
-    built, left = len(tables.base.links), tables.dependencies
-    before = set(zip(*(tables.base.dependencies[end] for end in ("provider", "dependent")), strict=True))
-    after = set(zip(left["provider"], left["dependent"], strict=True))
-    added = [tables.ends(row) for row in range(built, len(tables.links)) if row not in tables.cut]
-    nodes = [e.ids[0] for e in made.values() if e.mend.action == "node" and e.ids[0] not in tables.removed]
-    rows = {e.row for e in made.values() if e.mend.action == "link"} - tables.cut
-    cut = sorted(row for row in tables.cut if row < built)
-    layers: list[tuple[object, Layer]] = [
-        (cut, Links(cut, _REMOVED, "Link removed")),
-        (added, Links([], _ADDED, "Link added", pairs=added)),
-        (rows, Links([row for row in rows if row is not None and row < built], _CORRECTED, "Link corrected")),
-        (before - after, Arrows(sorted(before - after), _REMOVED, "Dependency removed")),
-        (after - before, Arrows(sorted(after - before), _ADDED, "Dependency added")),
-        (tables.removed, Marks(sorted(tables.removed), _REMOVED, "Node removed", size=1.8)),
-        (nodes, Marks(nodes, _CORRECTED, "Node corrected", ring=True)),
-        (made, Badges({e.ids if len(e.ids) == 2 else e.ids[0]: str(n) for n, e in made.items()})),
-    ]
-    return [layer for wanted, layer in layers if wanted]
-
-
-def remarks(tables: Tables) -> pd.Series:
-    """Return, by id, the sentences of the mends that concern each node."""
-    said = defaultdict(list)
-    for effect in tables.effects:
-        for node in effect.ids:
-            said[node].append(effect.words)
-    return pd.Series({node: " ".join(words[-3:]) for node, words in said.items()}, dtype=str)

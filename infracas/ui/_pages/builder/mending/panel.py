@@ -7,16 +7,16 @@ from functools import cached_property, partial, wraps
 import ipywidgets as widgets
 import pandas as pd
 
-from ....._render import Arrows, Layer, Links, Marks, theme
+from ....._render import Layer
 from .....errors import InputError
 from .....network import Network
 from ...._kit import LiveMap, Note, controls, inputs
-from . import mends, outcome
+from . import drawing, mends, outcome
 from .form import ValueForm
 from .ledger import Ledger
 from .mends import Mend, Versions
 from .tables import Tables
-from .tools import CORRECT, DEPEND, TOOLS, Hand
+from .tools import CORRECT, TOOLS, Hand
 
 Action = Callable[..., object]
 
@@ -24,8 +24,7 @@ Action = Callable[..., object]
 class Mending(widgets.VBox):
     """Mends the network that it is given to ``take``, and calls ``show`` with each outcome.
 
-    The map keeps showing that network, with the mends marked on it, so that the view stays and what was
-    removed can be seen. Each *origin*, such as an example or a file, has mends of its own.
+    Each *origin*, such as an example or a file, has mends of its own.
     """
 
     def __init__(
@@ -36,7 +35,8 @@ class Mending(widgets.VBox):
         self._origin: Hashable = None
         self._tables = Tables(Network({"id": ["none"]}))
         self._net = self._tables.base
-        self._hand, self._chosen = Hand(), None
+        self._sketch, self._hand = drawing.Sketch(self._net), Hand()
+        self._chosen: int | None = None
         self._layers: list[Layer] = []
         self.tool = controls.switch(TOOLS)
         self.undo = controls.button("Undo", self._action(partial(self._step, -1)), hint="Undo the last mend")
@@ -62,15 +62,15 @@ class Mending(widgets.VBox):
 
     def take(self, base: Network, origin: Hashable) -> None:
         """Take a new build, and make those of its origin's mends that still apply."""
-        self._origin = origin
+        self._origin, self._sketch = origin, drawing.Sketch(base)
         self._replay(base)
         controls.set_visible(self, True)
 
     def paint(self, layers: list[Layer], remarks: pd.Series) -> None:
         """Draw the page's own layers and remarks, with those of the mends."""
-        self._layers = [*layers, *outcome.marks(self._tables)]
-        self._map.annotate(remarks, outcome.remarks(self._tables))
+        self._layers = [*layers, *drawing.marks(self._tables)]
         self._repaint()
+        self._map.annotate(remarks, drawing.remarks(self._tables))
 
     def write(self, origin: Hashable) -> object:
         """Return an origin's mends as JSON, or ``None`` if it has none."""
@@ -190,15 +190,5 @@ class Mending(widgets.VBox):
         controls.set_class(self.line, "ic-refused", refused)
 
     def _repaint(self) -> None:
-        tables, node, link = self._tables, self._hand.node, self._hand.link
-        picked: list[Layer] = []
-        if link is not None:
-            built = link < len(tables.base.links)
-            picked = [Links([link] if built else [], theme.INK, pairs=[] if built else [tables.ends(link)])]
-        elif node is not None:
-            providers = tables.providers(node) if self._hand.tool == DEPEND else []
-            picked = [
-                Arrows([(provider, node) for provider in providers]),
-                Marks([node, *providers], theme.INK, ring=True),
-            ]
-        self._map.paint(tables.base, *self._layers, *picked)
+        picked = drawing.picked(self._tables, self._hand)
+        self._map.paint(self._sketch.of(self._tables), *self._layers, *picked)
