@@ -5,6 +5,7 @@ import { framed, pictureMenu } from "./picture.js";
 import { CLICK_HINT, caveatOf, dotted, networkOf, questionOf, wordsOf } from "./words.js";
 
 const CHARTS = ".ic-chart, :is(.ic-plot, .widget-html-content):has(> svg[role=img])";
+const LATER_CAPITAL = /(?<=, by |; )\p{Lu}(?=\p{Ll})/gu; // where an axis's label is joined to another
 
 // Gives each chart on the page its button, unless it has one.
 export function addChartMenus(page) {
@@ -24,7 +25,8 @@ function chartFile(page, chart) {
   const flat = { "stroke-linecap": "butt", "stroke-linejoin": "miter" }; // the frame's are round
   for (const pair of Object.entries({ width, height, ...flat })) image.setAttribute(...pair);
   const drawing = new XMLSerializer().serializeToString(image).replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " "); // not in XML
-  const [what, network] = [headingOf(chart) || subject.replace(/, by \p{Lu}(?=\p{Ll})/u, (by) => by.toLowerCase()), networkOf(page)];
+  const what = headingOf(chart) || subject.replace(LATER_CAPITAL, (letter) => letter.toLowerCase());
+  const network = networkOf(page);
   const words = { title: questionOf(page), subtitle: dotted(what, remark, network), caveat: caveatOf(page) };
   return { name: fileName(network, what.split(". ")[0]), svg: framed({ ...words, drawing, width, height, keys }) };
 }

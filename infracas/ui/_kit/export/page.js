@@ -19,7 +19,7 @@ export async function savePage(page, manager, { style, script }) {
   const [under, results, settings] = ["centre", "results", "controls"].map((name) => plainParts(find(`.ic-${name}`), film));
   const modes = plainParts(find(".ic-flow"), film).map(wordsOf);
   const day = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
-  const network = networkOf(page) || (viewer.net?.name ?? "");
+  const network = networkOf(page);
   const caveat = caveatOf(page) || viewer.net?.note;
   const map = viewer.sight && isShown(viewer.element) ? await savedMap(viewer) : [];
   if (caveat) map.push(make("p", { className: "ic-saved-caveat" }, caveat));

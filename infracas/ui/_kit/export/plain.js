@@ -5,7 +5,7 @@ import { readBokeh } from "./charts.js";
 import { CLICK_HINT, wordsOf } from "./words.js";
 
 const LEFT_OUT = `button, input, style, script, .ic-map, .ic-centre .ic-caveat, .ic-chart-menu, .ic-chooser, .ic-contents,
-  .ic-greyed, .ic-keeping, .ic-tools`;
+  .ic-greyed, .ic-keeping, .ic-mending, .ic-tools`;
 const INSTRUCTION = /(?<=^|[.?] )(Click|Press|Upload) [a-z].*?\.( |$)/g;
 const TOOL_CAPTION = /^(a )?click [^.]*$/i; // over a switch that says what a click on the map does
 const MOST_ENLARGED = 1.25;
@@ -58,7 +58,7 @@ export function setting(widget) {
   if (list) value = [...list.selectedOptions].map(wordsOf).join(", ");
   if (box) value = box.type === "checkbox" ? (box.checked ? "yes" : "no") : box.value;
   const label = wordsOf(widget.querySelector(".widget-label-basic") ?? widget.querySelector("label"));
-  const caption = label || (widget.matches(":is(.ic-centre, .ic-results) .ic-switch") ? "View" : "");
+  const caption = label || (widget.matches(".ic-switch:not(.ic-flow *, .ic-controls .ic-heading + *)") ? "View" : "");
   return value ? [make("p", { className: "ic-setting" }, caption && `${caption}: `, make("b", {}, value))] : [];
 }
 

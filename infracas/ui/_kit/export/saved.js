@@ -36,7 +36,7 @@ class SavedMap {
   #fit() {
     const { clientWidth: width, clientHeight: height } = this.stage;
     if (!width) return;
-    const zoom = this.saved.zoom + Math.log2(width / this.saved.width);
+    const zoom = this.saved.zoom + Math.log2(Math.min(width / this.saved.width, height / this.saved.height));
     this.sight = new Sight(this.net, new View({ centre: this.saved.centre, zoom, width, height }), this.hidden);
     this.painter = new Painter(this.sight, this.places, { covered: [[0, height - 26, 116, height]] }); // the scale
     this.#show(this.#player.step);
