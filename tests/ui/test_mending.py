@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import networkx as nx
 import pandas as pd
@@ -15,6 +16,7 @@ from infracas.ui._pages.builder import findings
 from infracas.ui._pages.builder.examples import example_layers
 from infracas.ui._pages.builder.mending import drawing, mends, outcome, tools
 from infracas.ui._pages.builder.mending.tables import Tables
+from infracas.ui._pages.builder.singular import for_one
 
 
 def town():
@@ -139,6 +141,19 @@ def test_the_smallest_networks_read_well():
     assert outcome.mended(tables).links.to_dict("records") == pair.links.to_dict("records")
 
 
+def test_the_checks_speak_of_one_node_in_the_singular():
+    nodes = town().nodes.assign(load=2, capacity=1, x=float("nan"), y=0)
+    links = {"source": list("pttu"), "target": list("tstu"), "reactance": 1}
+    nets = [
+        town(),
+        ic.Network(nodes.assign(supply=nodes["supply"] / 9), links, {"provider": ["g"], "dependent": ["p"]}),
+        ic.Network({"id": ["a"], "demand": [1]}),
+    ]
+    said = {for_one(message) for net in nets for message in net.check()["message"]}
+    assert len(said) > 10
+    assert [words for words in said if re.search(r"(?i)\bthe(se|y|ir|m|mselves)\b", words)] == []
+
+
 def test_nodes_without_a_place_stay_where_they_are_drawn():
     tables = Tables(town())
     sketch = drawing.Sketch(tables.base)
@@ -224,6 +239,10 @@ def test_the_page_mends_undoes_rebuilds_saves_and_warns(monkeypatch):
     panel.undo.click()
     assert page.net.nodes["supply"][plant] == built.nodes["supply"][plant]
     panel.redo.click()
+    panel._select(0)
+    panel.ledger.drop.click()
+    assert len(page.net.links) == len(built.links) and page.net.nodes["supply"][plant] == 12.5
+    panel.undo.click()
     page.max_distance.value = 200
     page.wait()
     assert page.net.nodes["supply"][plant] == 12.5 and not warned[-1]
@@ -232,7 +251,7 @@ def test_the_page_mends_undoes_rebuilds_saves_and_warns(monkeypatch):
     assert "1 link added and 1 value corrected" in save("Save").metadata["note"]
     page.source.value = "saved:mended"
     page.wait()
-    assert not panel.mends and not warned[-1]
+    assert not panel.mends and not warned[-1] and "1 link added" in page._sources._about.value
     use(tools.REMOVE, plant)
     saved = save("Save", "Replace")
     assert plant not in saved.nodes.index and len(saved.metadata["notes"]) == 3 and not panel.mends

@@ -270,7 +270,9 @@ class BuildDashboard(Dashboard):
             form.refresh(self.net)
         self._people.refresh(self.net)
         self._entries.children = [form.entry for form in self._systems]
-        self._sources.describe(size_warning() if shown else "")
+        is_open = self._recipe is not None and self._recipe.saved is self._saved_file
+        note = self.net.metadata.get("note") if self.net and is_open else None
+        self._sources.describe(size_warning() if shown else f" {note or ''}")
         opens = source == FILE or self._saved_file is not None
         for part, visible in (
             (self._entries, bool(self._systems)),

@@ -56,6 +56,7 @@ class SourceList(widgets.VBox):
             controls.offer(self.list, options, source)
 
     def describe(self, caution: str) -> None:
+        """Say what the chosen source is, followed by a caution such as what in it is synthetic."""
         source = self.list.value
         about = _ABOUT_SAVED if source.startswith(SAVED) else _ABOUT.get(source, _ABOUT_EXAMPLES)
         self._about.show(about + caution)

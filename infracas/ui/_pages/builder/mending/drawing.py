@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+import numpy as np
 import pandas as pd
 
 from ....._render import Arrows, Badges, Frame, Layer, Links, Marks, theme
@@ -10,6 +11,7 @@ from .tables import Tables
 from .tools import DEPEND, Hand
 
 _REMOVED, _ADDED, _CORRECTED = theme.PURPLE, theme.BLUE, theme.GREEN
+_NEIGHBOURS = 15
 
 
 class Sketch:
@@ -79,3 +81,9 @@ def picked(tables: Tables, hand: Hand) -> list[Layer]:
     providers = tables.providers(hand.node) if hand.tool == DEPEND else []
     arrows = Arrows([(provider, hand.node) for provider in providers])
     return [arrows, Marks([hand.node, *providers], theme.INK, size=1.7, ring=True)]
+
+
+def around(frame: Frame, ids: tuple[str, ...]) -> list[str]:
+    """Return some nodes with their nearest neighbours, which give a view of them its bearings."""
+    distance = np.hypot(*(frame.world - frame.world[frame.net.locate(ids)].mean(axis=0)).T)
+    return [*ids, *frame.net.nodes.index[np.argsort(distance)[:_NEIGHBOURS]]]

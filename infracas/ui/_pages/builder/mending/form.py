@@ -64,5 +64,6 @@ class ValueForm(widgets.HBox):
                     "" if pd.isna(value) else f"{value:.10g}" if isinstance(value, float) else str(value)
                 )
                 measured = unit and column in ("supply", "demand", "rating")
-                box.description = box.tooltip = column.capitalize() + (f" ({unit})" if measured else "")
+                caption = "Its name" if column == "name" else column.capitalize()  # Save has a Name too
+                box.description = box.tooltip = caption + (f" ({unit})" if measured else "")
         return [self.boxes[column] for column in columns]

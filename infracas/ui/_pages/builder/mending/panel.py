@@ -142,8 +142,8 @@ class Mending(widgets.VBox):
     def _select(self, position: int) -> None:
         self._chosen = position
         self._show_ledger()
-        if ids := self._tables.effects[position].ids:
-            self._map.fit(list(ids))
+        if (ids := self._tables.effects[position].ids) and self._map.frame:
+            self._map.fit(drawing.around(self._map.frame, ids))
 
     def _drop(self) -> None:
         self._versions[self._origin].change([m for at, m in enumerate(self.mends) if at != self._chosen])

@@ -253,6 +253,8 @@ def _correct(table: pd.DataFrame, label: str | int, column: str, value: object, 
         raise InputError(f"The {column} of {owner} is {after} already.")
     cells[label] = value
     table[column] = cells.astype("str" if column in ("name", "kind") else float)
+    if before == f"“{owner}”":
+        return f"Renamed {owner} to {after}." if value else f"Removed the name of {owner}."
     return f"Changed the {column} of {owner} from {before} to {after}."
 
 
