@@ -110,7 +110,7 @@ def _united_states() -> tuple[pd.DataFrame, pd.DataFrame, tuple[np.ndarray, np.n
     world, part = _vertices(rings)
     area = shapely.area(shapely.transform(shapes, mercator))
     middle = mercator(shapely.get_coordinates(shapely.centroid(shapes)))
-    counties = pd.DataFrame(middle, table["name"].to_numpy() + " Co.", ["x", "y"])
+    counties = pd.DataFrame(middle, table["name"].to_numpy(), ["x", "y"])
     sums = (counties * area[:, None]).assign(area=area).groupby(table["state"].to_numpy()).sum()
     states = sums[["x", "y"]].div(sums["area"], axis=0).assign(width=1.3 * np.sqrt(sums["area"]))
     return states, counties.assign(width=np.sqrt(area)), (world, part, county[part])

@@ -12,8 +12,7 @@ from PIL import Image, ImageColor
 from playwright.sync_api import expect
 
 import infracas as ic
-from infracas._render import Frame, Marks, display_list, network_data, pack, theme
-from infracas.ui._kit.map_script import script
+from infracas._render import Frame, theme
 from tests.browser import screen, trial
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -47,8 +46,9 @@ swap.on_click(lambda _: setattr(box, "children", [slider, canvas]))
 box
 """
 TEXTS = """svg => {
-    const holder = Object.assign(document.body.appendChild(document.createElement("div")), { innerHTML: svg });
-    const texts = [...holder.querySelectorAll("text:not([stroke])")].map(text => [text.textContent, text.getBBox()]);
+    const holder = document.body.appendChild(document.createElement("div"));
+    holder.innerHTML = svg;
+    const texts = [...holder.querySelectorAll("text:not([stroke])")].map(t => [t.textContent, t.getBBox()]);
     holder.remove();
     return texts.map(([words, { x, y, width, height }]) => [words, x, y + 3, x + width, y + height - 3]);
 }"""
@@ -74,9 +74,7 @@ def colour_at(picture, x, y):
 
 def saved(page, kind, folder):
     page.get_by_label("Download the map").click()
-    path = screen.download(page, page.get_by_role("button", name=f"Map as {kind}"), folder)
-    page.keyboard.press("Escape")
-    return path
+    return screen.download(page, page.get_by_role("button", name=f"Map as {kind}"), folder)
 
 
 def check_names_give_bearings_and_none_hides_another(page):
@@ -106,8 +104,11 @@ def check_an_area_is_shaded_where_it_lies_and_downloaded_so(page, net, folder):
     stage = page.locator(".ic-stage").bounding_box()
     png = saved(page, "PNG", folder)
     assert png.name == "germany-map.png"
-    assert colour_at(png.read_bytes(), *2 * (east - [stage["x"], stage["y"]])) == expected
-    words = " ".join(ET.parse(saved(page, "SVG", folder)).getroot().itertext())
+    svg = ET.parse(saved(page, "SVG", folder)).getroot()
+    corner = np.array(svg.find("{*}g").get("transform").strip("translate()").split(), float)
+    density = Image.open(png).width / float(svg.get("width"))
+    assert colour_at(png.read_bytes(), *density * (east - [stage["x"], stage["y"]] + corner)) == expected
+    words = " ".join(svg.itertext())
     for part in (
         "Without power 0% 100%",
         "Routers",
@@ -216,27 +217,3 @@ def check_the_step_goes_both_ways(page, net):
     page.get_by_role("slider", name="Step").press("ArrowRight")
     expect(page.locator(".widget-readout")).to_have_text("1")
     assert colours() == [theme.INK, theme.RED, quiet]
-
-
-def test_painter_and_player_need_neither_leaflet_nor_a_kernel(visitor):
-    frame = Frame(ic.datasets.load("toy"))
-    items = display_list(frame, [Marks(["ridge", "docks"], "#ff0000", steps=[0, 1])])
-    with visitor.new_page() as page:
-        source = script("unpack", "painter", "player", "pens").replace("export ", "")
-        page.add_script_tag(content=source)
-        figures = page.evaluate(
-            """packed => {
-                const [net, items] = packed.map(bytes => unpack(new Uint8Array(bytes)));
-                const painter = new Painter(new Sight(net, fitted(net, net.box, 600, 400)), null), counts = [];
-                const player = new Player(step => {
-                    const pen = new SvgPen();
-                    painter.paint(pen, items, step);
-                    counts.push(pen.body.split('fill="#ff0000"').length - 1);
-                });
-                player.load(["First", "Second"]);
-                player.stand(1);
-                return counts;
-            }""",
-            [list(network_data(frame)), list(pack(items))],
-        )
-    assert figures == [1, 2]

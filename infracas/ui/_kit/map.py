@@ -29,7 +29,7 @@ from ..._render import (
 )
 from ...network import Network
 from .inputs import SCREEN
-from .map_script import script
+from .scripts import script
 from .stepper import Film, Stepper
 
 _BASE_MAPS = [
@@ -51,7 +51,7 @@ class LiveMap(anywidget.AnyWidget):
     ``caveat`` is printed under a downloaded map, after the network's own note.
     """
 
-    _esm = script("widget")
+    _esm = script("map_js/widget.js")
     caveat = traitlets.Unicode().tag(sync=True)
     _leaflet = traitlets.Unicode().tag(sync=True)
     _base_maps = traitlets.Any(_BASE_MAPS).tag(sync=True)
@@ -96,13 +96,15 @@ class LiveMap(anywidget.AnyWidget):
         With a ``film`` the map has a player, which goes to ``step`` if that is given.
         """
         film = film or Film()
-        with SCREEN, self.hold_sync():
+        with SCREEN:
             frame = self.frame if self.frame is not None and self.frame.net is net else Frame(net)
             scene = pack({"items": display_list(frame, layers), "keys": keys(layers), **film.data()})
-            if frame is not self.frame:
-                self._open(frame)
-            self.layers, self._scene = layers, scene
-            self.stepper.load(film, step)
+            with self.hold_sync():
+                if frame is not self.frame:
+                    self._open(frame)
+                self.layers, self._scene = layers, scene
+                self.stepper.load(film, step)
+            self.stepper.follow()
 
     def on_click(self, action: Callable[[str], object] | None) -> None:
         """Call ``action`` with the id of each clicked node, in place of the last action."""

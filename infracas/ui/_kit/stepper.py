@@ -45,18 +45,21 @@ class Stepper:
         self.slider = inputs.IntSlider(max=0, description="Step")
         self._cue, self._film, self._edition = cue, Film(), 0
         self._by: object = None  # the browser's view whose report is being taken
-        self.slider.observe(lambda _: self._tell(), "value")
+        self._loading = False
+        self.slider.observe(self._moved, "value")
         self._tell()
 
     def load(self, film: Film, step: int | None = None) -> None:
-        """Take a film, and stand on ``step``. Without one, the player goes on as it is."""
-        self._film = film
-        with inputs.quietly():
-            self.slider.max = max(len(film.captions) - 1, 0)
-            if step is not None:
-                self.slider.value = step
-                self._tell()
-        self._follow()
+        """Take a film, and stand on ``step``. Without one, the player goes on. Call ``follow`` next."""
+        self._film, self._loading = film, True
+        try:
+            with inputs.quietly():
+                self.slider.max = max(len(film.captions) - 1, 0)
+                if step is not None:
+                    self.slider.value = step
+                    self._tell()
+        finally:
+            self._loading = False
 
     def play(self) -> None:
         """Play from the first step."""
@@ -88,12 +91,17 @@ class Stepper:
         finally:
             self._by = None
 
+    def _moved(self, _: object) -> None:
+        self._tell()
+        if not self._loading:
+            self.follow()
+
     def _tell(self, **order: bool) -> None:
         self._edition += self._by is None
         self._cue({"edition": self._edition, "step": self.slider.value, "by": self._by, **order})
-        self._follow()
 
-    def _follow(self) -> None:
+    def follow(self) -> None:
+        """Bring the film's texts and cursor to the step, for a browser that shows them later."""
         for widget, values in self._film.texts.items():
             widget.value = values[min(self.slider.value, len(values) - 1)]
         if self._film.cursor is not None:

@@ -33,7 +33,7 @@ function sidesOf(half, gap) {
 
 // Returns the label at the cheapest of its offsets that is in the window and free, if there is one.
 function cheapest(view, taken, point, words, style, offsets, cost) {
-  const half = textWidth(words, style) / 2;
+  const half = textWidth(words, style) / 2 + 1.5;
   let best;
   offsets(half).forEach(([across, down], rank) => {
     const [x, y] = [point[0] + across, point[1] + down];
@@ -104,8 +104,9 @@ export function placeLabels(sight, { towns, areas }, covered, badges) {
   for (let row = 0; row < towns.names.length && towns.people[row] >= smallest; row++) {
     const point = pixel(towns.xy, row);
     const near = ([x, y]) => Math.hypot(x - point[0], y - point[1]) < TOWN_SPACING;
-    if (view.outside(...point, 0) || named.some(near)) continue;
+    if (view.outside(...point, TOWN_SPACING) || named.some(near)) continue;
     named.push(point); // even if it finds no room, so that no suburb stands in for it
+    if (view.outside(...point, 0)) continue;
     const [size, colour] = towns.people[row] >= CITY ? [13, TOWN_INK] : [11.5, net.theme.muted];
     const offsets = (half) => [...sidesOf(half, 3), [0, 27], [0, -19]];
     const label = cheapest(view, taken, point, towns.names[row], { size, colour, slant: "italic", halo: 0.85 }, offsets, hiding);

@@ -1,8 +1,11 @@
 // One map on the page. It puts the parts together, and repaints the sheets that a change touches.
+import { fileName } from "../export/file.js";
+import { mapDrawing } from "../export/map_picture.js";
+import { framed, pictureMenu } from "../export/picture.js";
+import { caveatOf, dotted, networkOf, questionOf } from "../export/words.js";
 import { BaseMap } from "./basemap.js";
 import { Camera } from "./camera.js";
-import { iconButton, make, menu } from "./dom.js";
-import { pngOf, saveFile, svgOf } from "./download.js";
+import { iconButton, make } from "./dom.js";
 import { legendElements, switchElements } from "./legend.js";
 import { Painter, SHEETS } from "./painter.js";
 import { CanvasPen } from "./pens.js";
@@ -27,6 +30,7 @@ export class Viewer {
   #found = [];
   #stale = null; // what the next frame repaints: "layers" or "all"
   #paintTime = 0;
+  #closed = new AbortController();
   stage = make("div", { className: "ic-stage" });
   scene = { items: [], keys: [], captions: [] };
   caveat = "";
@@ -42,7 +46,9 @@ export class Viewer {
     this.stage.append(this.search.element, this.#tools, this.#scale, this.#credit, this.pointer.card);
     this.stage.addEventListener("keydown", ({ key }) => key === "Escape" && this.pointer.drawing && this.#drawn(null));
     element.append(this.#switches, this.stage, this.#legend, this.player.element, this.#note);
-    element.dataset.lmSuppressShortcuts = "true"; // JupyterLab would take the keys
+    // JupyterLab would take the arrow keys and the letters. It keeps those with Control or Command, such as Save.
+    const claim = ({ ctrlKey, metaKey }) => element.toggleAttribute("data-lm-suppress-shortcuts", !ctrlKey && !metaKey);
+    window.addEventListener("keydown", claim, { capture: true, signal: this.#closed.signal });
   }
 
   // Takes the Leaflet map that lies on the stage.
@@ -57,13 +63,12 @@ export class Viewer {
     });
     this.camera.stack.append(...Object.values(this.#sheets), this.pointer.outline);
     this.base = new BaseMap(map, baseMaps, () => this.repaint("all"));
-    const saver = (format) => make("button", { type: "button", onclick: () => this.#save(format) }, `Map as ${format}`);
     this.#tools.append(
       iconButton("closer", "Zoom in", () => map.zoomIn()),
       iconButton("farther", "Zoom out", () => map.zoomOut()),
       iconButton("home", "Show the whole network", () => this.net && this.camera.fit(this.net.box)),
       this.base.element,
-      menu("download", "Download the map", saver("PNG"), saver("SVG")),
+      pictureMenu("Map", () => this.#ready() && { name: fileName(this.net.name, "map"), svg: this.svg() }),
     );
   }
 
@@ -119,16 +124,19 @@ export class Viewer {
       tiles: this.base.picture(),
       caption: `${last && !still ? `Step ${step} of ${last}.` : ""} ${captions[step] ?? ""}`,
       keys: [...keys, ...net.switches.filter(({ group }) => !this.#hidden.has(group))],
-      caveat: `${net.note} ${this.caveat}`,
+      caveat: caveatOf(this.element.closest(".ic-dashboard"), net.note, this.caveat),
       credit: `${net.credit} ${this.#credit.textContent}`,
     };
   }
 
   svg() {
-    return svgOf(this.picture());
+    const [picture, page] = [this.picture(), this.element.closest(".ic-dashboard")];
+    const subtitle = dotted(networkOf(page), picture.caption.trim());
+    return framed({ ...picture, ...mapDrawing(picture), title: questionOf(page), subtitle });
   }
 
   close() {
+    this.#closed.abort();
     this.player.pause();
     this.camera?.close();
   }
@@ -188,12 +196,5 @@ export class Viewer {
   #drawn(shape) {
     this.draw(null);
     this.on.drawn(shape);
-  }
-
-  async #save(format) {
-    if (!this.#ready()) return;
-    const name = `${this.net.name.replace(/[^\p{L}\p{N}]+/gu, "-").toLowerCase()}-map.${format.toLowerCase()}`;
-    if (format === "SVG") saveFile(name, this.svg(), "image/svg+xml");
-    else saveFile(name, await pngOf(this.picture()), "image/png");
   }
 }

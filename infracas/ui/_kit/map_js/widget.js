@@ -22,9 +22,15 @@ function follow(model, { texts = {}, cursor }, step) {
   }
   for (const chart of cursor ? (window.Bokeh?.documents ?? []) : []) {
     const line = chart.get_model_by_id(cursor);
-    line?.properties.location.set_value(step);
-    line?.change.emit();
+    if (!line || line.location === step) continue;
+    line.properties.location.set_value(step);
+    line.change.emit();
   }
+}
+
+// A chart takes longer to redraw than the map, so the map goes first.
+function afterPaint(action) {
+  requestAnimationFrame(() => setTimeout(action));
 }
 
 async function render({ model, el }) {
@@ -36,7 +42,7 @@ async function render({ model, el }) {
     drawn: (shape) => model.send({ drawn: shape }),
     rest: report,
     step(step) {
-      follow(model, viewer.scene, step);
+      afterPaint(() => follow(model, viewer.scene, viewer.player.step));
       if (viewer.scene.still && !following) report(step);
     },
   });
