@@ -57,9 +57,9 @@ def _settings(scenario: Scenario) -> dict[str, Any]:
 
 def _named(net: Network, made: Network, links: list[int]) -> list[list[object]]:
     """Name links by their ends alone, unless only some of those between two nodes are meant."""
-    ends, names = made.links[["source", "target"]], {}
+    ends, names = made.links[["source", "target"]], []
     for link in links:
         between = ends.index[ends.isin(list(ends.loc[link])).all(axis=1)]
         name = ends.loc[between[0]] if between.isin(links).all() else name_link(net, made, link)
-        names[tuple(name)] = None
-    return [list(name) for name in names]
+        names.append(tuple(name))
+    return [list(name) for name in dict.fromkeys(names)]

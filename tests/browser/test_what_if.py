@@ -157,7 +157,7 @@ def check_a_click_tells_why(page):
     expect(page.locator(".leaflet-pan-anim")).to_have_count(0)
     net = ic.datasets.load("new-york")
     with screen.repainted(page):
-        screen.click_node(page, net, net.nodes.query("kind == 'transmission'")["y"].idxmin())
+        screen.click_node(page, net, "T5326")  # at Cape May; its substation shares its pixel and its fate
     expect(page.locator(".ic-results")).to_contain_text("Hurricane Sandy damaged")
 
 
@@ -275,6 +275,7 @@ def check_edits_on_the_map_outlast_the_page(page, app, browser):
     for button, numbers in (("Undo", cut), ("Redo", joined)):
         screen.press(page, button)
         assert answer(page) == numbers
+    expect(page).to_have_url(re.compile("new%20link"))
     page.reload()
     assert answer(page) == joined
     with harness.new_visitor(browser) as stranger, harness.watched_page(stranger, app) as other:

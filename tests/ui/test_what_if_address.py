@@ -19,6 +19,8 @@ pytestmark = pytest.mark.slow
 
 visit = test_address.visit
 
+FEW_RUNS = "scenario=" + quote('{"runs":16}')
+
 
 def reopened(visit, page):
     again = visit("WhatIfDashboard", query(page), "toy")
@@ -30,7 +32,7 @@ def reopened(visit, page):
 
 
 def test_every_choice_comes_back_and_so_does_what_fcas_set_aside(visit):
-    page = visit("WhatIfDashboard", "", "toy")
+    page = visit("WhatIfDashboard", FEW_RUNS, "toy")
     use(page, "fail", "harbor")
     assert reopened(visit, page).scenario.hazard is not None
     assert onward(page) == "network=toy&failed=harbor&carried=1"
@@ -48,12 +50,13 @@ def test_every_choice_comes_back_and_so_does_what_fcas_set_aside(visit):
     expected = page.tables["impact"]
     again = reopened(visit, do(page, fuel="all"))
     assert again.model.value == "fcas" and do(again, model="service").tables["impact"].equals(expected)
-    for hazard in ("flood", "nodes"):
-        reopened(visit, do(page, hazard=hazard))
+    reopened(visit, do(page, hazard="nodes"))
+    click(do(page, step=2), "hilltop")
+    reopened(visit, do(page, step=1, network="rts24"))  # which has no such node
 
 
 def test_one_of_two_parallel_links_stays_the_one_that_is_cut(visit):
-    page = visit("WhatIfDashboard", "network=rts24", "toy")
+    page = visit("WhatIfDashboard", f"network=rts24&{FEW_RUNS}", "toy")
     use(page, "cut", "15", "21")
     both = page.scenario.failed_links
     assert len(both) == 2 and reopened(visit, page).scenario.failed_links == both
@@ -73,7 +76,7 @@ def test_an_uploaded_map_is_kept_and_uploaded_areas_bring_a_warning(visit, tmp_p
     monkeypatch.setenv("INFRACAS_HOME", str(tmp_path))
     (tmp_path / "networks").mkdir()
     town().save(tmp_path / "networks" / "town.gpkg")
-    page = do(visit("WhatIfDashboard", "network=saved:town", "toy"), hazard="flood")
+    page = do(visit("WhatIfDashboard", f"network=saved:town&{FEW_RUNS}", "toy"), hazard="flood")
     depths = np.random.default_rng(0).uniform(0, 3, (60, 60))
     content = tiff(tmp_path / "a.tif", depths, Affine(0.02, 0, 9.9, 0, -0.02, 51.1))
     upload(page, page._hazard.tools["flood"].upload, content.read_bytes(), "a.tif")

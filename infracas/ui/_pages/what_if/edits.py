@@ -141,7 +141,7 @@ def _with(scenario: Scenario, measures: list[Measure], *nodes: str) -> Scenario:
     try:
         return with_measures(scenario, [*scenario.measures, *measures])
     except InputError as error:
-        message = str(error)
+        message = str(error).rpartition("does not fit the network. ")[2]
         for node in nodes:
             message = message.replace(repr(node), name_of(scenario.net, node))
         raise InputError(message) from None

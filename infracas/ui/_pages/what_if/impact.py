@@ -76,6 +76,8 @@ class ImpactStep(Step):
         self.shell.watch(self.tabs.switch, then=lambda: self.shell.repaint(self._turn))
 
     def sync(self, scenario: Scenario) -> None:
+        if self.node not in scenario.net.nodes.index:
+            self.node, self.is_chosen = None, False
         rules, by_fcas = scenario.rules, isinstance(scenario.rules, fcas.Rules)
         controls.set_visible(self._of_fcas, by_fcas)
         controls.set_visible(self._of_service, not by_fcas)
@@ -96,8 +98,9 @@ class ImpactStep(Step):
         outcome = self.state.outcome
         if self._shown is None or outcome.result is not self._shown.result:
             self._run = None
-            if self.node is None or not self.is_chosen or not tables.lost(outcome).get(self.node, 0):
-                example = telling_example(outcome)
+            has_recovered = self._shown is not None and not tables.lost(outcome).get(self.node, 0)
+            if has_recovered or not self.is_chosen:
+                example, self.is_chosen = telling_example(outcome), False
                 self.node, self._run = (example.node, example.run) if example else (_worst_hit(outcome), None)
         self._shown, tab = outcome, self.tabs.switch.value
         self._title.show(

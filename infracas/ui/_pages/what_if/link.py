@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ....errors import InputError
+from ....hazards import Hazard
 from ....hazards._api import decode_hazard, encode_hazard, for_file
 from ....scenario import NewLink, Outcome, Scenario
 from ....scenario._api import changed_settings, source_of, with_settings
@@ -88,6 +89,7 @@ class ScenarioLink:
 
     def _read_hazard(self, given: object) -> None:
         usual = self._opening().hazard
+        hazard: Hazard | None
         if usual is not None and isinstance(given, dict) and "type" not in given:
             hazard = decode_hazard(encode_hazard(usual) | given) if given else usual
         else:
