@@ -66,6 +66,11 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
+def counted(count: int, one: str, several: str = "") -> str:
+    """Return a number with its noun: ``1 run``, ``1,000 runs``."""
+    return f"{count:,.0f} {one if count == 1 else several or one + 's'}"
+
+
 def listing(values: Iterable[object], most: int = 5) -> str:
     """Quote the first few values for a message: ``'a', 'b' and 3 more``."""
     items = [str(value) for value in values]

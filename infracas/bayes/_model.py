@@ -14,6 +14,7 @@ from .._core import (
     Workers,
     as_ids,
     choice,
+    counted,
     flag,
     integer,
     listing,
@@ -524,8 +525,8 @@ class Model:
         return unfold(self._structure, _link_sets.paths(tree), chains, probability("level", level), cut=cut)
 
     def __repr__(self) -> str:
-        size, zones = self._structure.size, len(self._structure.zones)
-        return f"<Model of {size:,} nodes in {zones:,} zones: {self.method}, by {self._engine.algorithm}>"
+        nodes, zones = counted(self._structure.size, "node"), counted(len(self._structure.zones), "zone")
+        return f"<Model of {nodes} in {zones}: {self.method}, by {self._engine.algorithm}>"
 
     @cached_property
     def _sampler(self) -> Sampler:

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from .._core import BaseResult, Workers, integer, probability, share_error
+from .._core import BaseResult, Workers, counted, integer, probability, share_error
 from .._style import charts
 from ..network import Network
 from ..overload._api import Reading, Subsystem, noted, values_of
@@ -69,7 +69,7 @@ class Result(BaseResult):
         )
 
     def _sentences(self) -> list[str]:
-        return [f"Interdependent systems, means of {self.runs:,} runs", *self.notes]
+        return [f"Interdependent systems, means of {counted(self.runs, 'run')}", *self.notes]
 
     def _overview(self) -> pd.DataFrame:
         return self.by_system.round(3)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._core import BaseResult, Moments, Workers, as_id, flag, integer, share_error, suggestion
+from .._core import BaseResult, Moments, Workers, as_id, counted, flag, integer, share_error, suggestion
 from .._kernels.fcas_runs import Shock, count_stages, run_word
 from .._kernels.fcas_state import COMPRESSOR, PLANT, SUBSTATION, TRANSMISSION, clone, make_work
 from .._style import charts
@@ -221,7 +221,7 @@ class Result(BaseResult):
         )
 
     def _sentences(self) -> list[str]:
-        return [f"F-Cas, expected failures over {self.runs:,} runs", *self.notes]
+        return [f"F-Cas, expected failures over {counted(self.runs, 'run')}", *self.notes]
 
     def _overview(self) -> pd.DataFrame:
         return self.by_kind.round(2)

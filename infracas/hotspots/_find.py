@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._core import BaseResult, Workers, choice, flag, integer, listing
+from .._core import BaseResult, Workers, choice, counted, flag, integer, listing
 from .._style import charts
 from ..errors import InputError
 from ..fcas import Rules
@@ -338,7 +338,7 @@ def _entries(methods: str | Result | Iterable[str | Result]) -> dict[str, str | 
 def _first_nodes(net: Network, problem: Problem, result: Result, k: int) -> np.ndarray:
     if len(result.nodes) < k:
         raise InputError(
-            f"k is {k}, but the result of {result.method!r} has only {len(result.nodes)} nodes.",
+            f"k is {k}, but the result of {result.method!r} has only {counted(len(result.nodes), 'node')}.",
             remedy="Lower k, or pass the method's name to search again.",
             argument="k",
         )

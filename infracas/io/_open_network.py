@@ -45,7 +45,7 @@ def read(path: FilePath, *, crs: Crs | None = None, encoding: str | None = None)
     --------
     >>> ic.Network({"id": ["a", "b"]}, {"source": ["a"], "target": ["b"]}).save("town.gpkg")
     >>> ic.read("town.gpkg")
-    <Network of power: 2 nodes, 1 links, 0 dependencies>
+    <Network of power: 2 nodes, 1 link, 0 dependencies>
     """
     request = Request(existing(path), encoding=encoding, crs=find_crs(crs))
     check_encoding(encoding)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import store
-from .._core import Displayed, as_ids, listing, suggestion, warn
+from .._core import Displayed, as_ids, counted, listing, suggestion, warn
 from ..errors import InputError
 from ..typing import Crs, FilePath, NodeIds, TableData
 from . import _geometry, _tables
@@ -63,7 +63,7 @@ class Network(Displayed):
     --------
     >>> net = ic.Network({"id": [1, 2], "supply": [5, 0], "demand": [0, 5]}, {"source": [1], "target": [2]})
     >>> net
-    <Network of power: 2 nodes, 1 links, 0 dependencies>
+    <Network of power: 2 nodes, 1 link, 0 dependencies>
     >>> list(net.nodes.index)
     ['1', '2']
     """
@@ -182,7 +182,7 @@ class Network(Displayed):
         --------
         >>> net = ic.Network({"id": ["a", "b", "c"]}, {"source": ["a", "b"], "target": ["b", "c"]})
         >>> net.subset(["a", "b"])
-        <Network of power: 2 nodes, 1 links, 0 dependencies>
+        <Network of power: 2 nodes, 1 link, 0 dependencies>
         """
         nodes = self.nodes.iloc[np.sort(self.locate(ids))]
         kept = set(nodes.index)
@@ -322,10 +322,9 @@ class Network(Displayed):
 
     def _sentences(self) -> list[str]:
         name = f" {self.name!r}" if self.name else ""
-        return [
-            f"Network{name} of {', '.join(self.systems)}: {len(self.nodes):,} nodes, "
-            f"{len(self.links):,} links, {len(self.dependencies):,} dependencies"
-        ]
+        nodes, links = counted(len(self.nodes), "node"), counted(len(self.links), "link")
+        dependencies = counted(len(self.dependencies), "dependency", "dependencies")
+        return [f"Network{name} of {', '.join(self.systems)}: {nodes}, {links}, {dependencies}"]
 
     def _overview(self) -> pd.DataFrame:
         return self.nodes.groupby(["system", "kind"], sort=False).size().to_frame("nodes")

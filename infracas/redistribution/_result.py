@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from .._core import BaseResult, Moments, integer, probability, share_error
+from .._core import BaseResult, Moments, counted, integer, probability, share_error
 from .._style import charts
 from ..errors import InputError
 from ._model import Simulation
@@ -176,7 +176,7 @@ class Result(BaseResult):
         return [
             f"{self.failed:,.3f} of {len(self.probability):,} nodes fail in {self.curve.index[-1]:,.10g} "
             f"minutes ({100 * self.confidence:g}% interval {end['low']:,.3f} to {end['high']:,.3f}; "
-            f"{self.runs:,} runs).{unmet}",
+            f"{counted(self.runs, 'run')}).{unmet}",
             *self.notes,
         ]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._core import BaseResult, Moments, as_ids, integer, parallel_map, share_error
+from .._core import BaseResult, Moments, as_ids, counted, integer, parallel_map, share_error
 from .._style import charts
 from ..errors import InputError
 from ..network import Network
@@ -58,7 +58,7 @@ class Matrix(BaseResult):
         )
 
     def _sentences(self) -> list[str]:
-        return [f"Nodes failed after the worst overloads, over {self.runs:,} runs"]
+        return [f"Nodes failed after the worst overloads, over {counted(self.runs, 'run')}"]
 
     def _overview(self) -> pd.DataFrame:
         return self.totals.nlargest(10, "failed").round(2)

@@ -158,7 +158,7 @@ def compose(
 
     caveat = f"{_words.remarks(outcome)} {_words.caveat(scenario)}".strip()
     title, style = escape(_words.title(scenario)), resources.files(__package__).joinpath("briefing.css")
-    layers = [*answers.footprint(scenario), _layers.outage(outcome), *_layers.protected(outcome)]
+    layers = [*answers.footprint(scenario), *_layers.with_edits(outcome, [_layers.outage(outcome)])]
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .._core import BaseResult, as_id, integer
+from .._core import BaseResult, as_id, counted, integer
 from .._style import charts
 from ..network import Network
 from ..network._api import node_names
@@ -201,7 +201,7 @@ class Result(BaseResult):
 
     def _sentences(self) -> list[str]:
         when = "once every backup has run out" if self.hours == math.inf else f"at hour {self.hours:g}"
-        return [f"Loss of service {when}, over {self.runs:,} runs", *self.notes]
+        return [f"Loss of service {when}, over {counted(self.runs, 'run')}", *self.notes]
 
     def _overview(self) -> pd.DataFrame:
         return self._impact._overview()

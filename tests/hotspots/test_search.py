@@ -156,7 +156,7 @@ def test_progress_can_cancel(method):
             "transmission nodes, and this network has none",
         ),
         (lambda net: hotspots.compare(net, 1, methods=[]), "methods is empty"),
-        (lambda net: hotspots.compare(net, 2, methods=hotspots.find(net, 1)), "only 1 nodes"),
+        (lambda net: hotspots.compare(net, 2, methods=hotspots.find(net, 1)), "only 1 node\\."),
         (lambda net: hotspots.compare(net, 1, methods=[hotspots.find(net, 1)] * 2), "two results"),
         (lambda net: hotspots.estimate(net, "s"), "only transmission nodes, not 's'"),
     ],

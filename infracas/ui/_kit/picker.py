@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import ipywidgets as widgets
 
 from ... import _workspace, datasets
+from ..._core import counted
 from ...errors import InputError
 from ...network import Network
 from ...network._api import Contents, require_network
@@ -64,9 +65,8 @@ class Picker(widgets.VBox):
     def describe(self) -> None:
         """Say under the list what the chosen network is, and what in it is synthetic or assumed."""
         net = self.net
-        self.note.show(
-            str(net.metadata.get("note") or f"{len(net.nodes):,} nodes, {len(net.links):,} links.")
-        )
+        size = f"{counted(len(net.nodes), 'node')}, {counted(len(net.links), 'link')}."
+        self.note.show(str(net.metadata.get("note") or size))
 
     def say(self, notes: Sequence[str]) -> None:
         """Show under the list what a result says of the network, such as what was assumed."""

@@ -9,10 +9,9 @@ from ....hazards._api import decode_hazard, encode_hazard, for_file
 from ....scenario import NewLink, Outcome, Scenario
 from ....scenario._api import changed_settings, source_of, with_settings
 from .model import ModelChoice
-from .state import SharedState
+from .state import MOST_RUNS, SharedState
 
 _NO_HAZARD = "none"
-_MOST_RUNS = 10_000
 
 
 class ScenarioLink:
@@ -98,6 +97,6 @@ class ScenarioLink:
 
 
 def _checked(scenario: Scenario) -> Scenario:
-    if scenario.runs > _MOST_RUNS:
-        raise InputError(f"It asks for {scenario.runs:,} runs, and this page makes at most {_MOST_RUNS:,}.")
+    if scenario.runs > MOST_RUNS:
+        raise InputError(f"It asks for {scenario.runs:,} runs, and this page makes at most {MOST_RUNS:,}.")
     return scenario

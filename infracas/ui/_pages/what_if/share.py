@@ -22,12 +22,11 @@ from ....scenario._api import (
 )
 from ....typing import Progress
 from ..._kit import Download, File, Note, Table, controls, heading
-from .state import SharedState
+from .state import MOST_RUNS, SharedState
 from .step import CHART_WIDTH, Step, narrow
 
 _CHANGED = "The network has changed since {name} was saved, so the numbers may differ from those seen then."
 _NOTICEABLE = 0.02
-_MOST_RUNS = 10_000
 
 
 class ShareStep(Step):
@@ -88,7 +87,7 @@ class ShareStep(Step):
             self._show_alone(outcome)
         else:
             self._show_beside(outcome, other)
-        self.paint(*_changes(outcome, other), *layers.protected(outcome))
+        self.paint(*_changes(outcome, other))
 
     def _show_alone(self, outcome: Outcome) -> None:
         self._headline.value = words.headline(outcome, first_estimate=self.state.is_rough)
@@ -115,9 +114,9 @@ class ShareStep(Step):
     def _receive(self, beside: bool, name: str, content: bytes) -> None:
         def work(progress: Progress) -> tuple[Outcome, Outcome | None, bool]:
             scenario, changed = receive(content, name)
-            if scenario.runs > _MOST_RUNS:
+            if scenario.runs > MOST_RUNS:
                 raise InputError(
-                    f"{name} asks for {scenario.runs:,} runs, and this page makes at most {_MOST_RUNS:,}. "
+                    f"{name} asks for {scenario.runs:,} runs, and this page makes at most {MOST_RUNS:,}. "
                     "Lower 'runs' in the file, or run it with the command 'infracas run'."
                 )
             return *self.state.compute(scenario, progress), changed

@@ -19,6 +19,9 @@ from ..._kit import Chooser, LiveMap, Sent, controls
 from .edits import unedited, with_measures
 from .history import History
 
+MOST_RUNS = 10_000
+"""For a scenario that comes in a file or in the address."""
+
 _FIRST_RUNS = 64
 _LARGE = 400_000  # nodes times runs: from here the full answer is too slow to wait for
 

@@ -1,9 +1,10 @@
 """The mended network: what it says of itself, and how it compares."""
 
+from ....._core import counted
 from .....gis._api import components, log_after_edits
 from .....network import Network
 from .....network._api import findings, link_ends
-from .tables import Tables, counted, in_words
+from .tables import Tables, in_words
 
 EDITED = "Edited: "
 """What a mend's sentence starts with among a network's ``notes``."""

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ....._core import metres, on_earth, to_lonlat
-from ....._render import amount, name_of, plural
+from ....._core import counted, metres, on_earth, to_lonlat
+from ....._render import name_of, plural
 from .....errors import InputError
 from .....gis._api import stack
 from .....network import Network
@@ -262,10 +262,6 @@ def _written(value: object) -> str:
     if pd.isna(value):
         return "empty"
     return f"“{value}”" if isinstance(value, str) else f"{value:,.10g}"
-
-
-def counted(count: int, one: str, several: str) -> str:
-    return f"{amount(count)} {one if count == 1 else several}"
 
 
 def in_words(parts: Sequence[str]) -> str:
