@@ -57,6 +57,7 @@ def _parts(shapes: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _items(frame: Frame, layer: Layer) -> Iterator[Item]:
+    item: Item
     if isinstance(layer, Heat):
         for marks in layer.marks():
             yield from _items(frame, marks)
@@ -67,15 +68,15 @@ def _items(frame: Frame, layer: Layer) -> Iterator[Item]:
     elif isinstance(layer, Links):
         rows, pairs = np.array(list(layer.rows), int), _pairs(frame, layer.pairs)
         item = {"draw": "links", "colour": layer.colour, "width": layer.width, "rows": rows}
-        yield item | {"pairs": pairs[(pairs >= 0).all(axis=1)]} | _steps(layer.steps, rows >= 0)
+        yield item | {"pairs": pairs[pairs.min(axis=1) >= 0]} | _steps(layer.steps, rows >= 0)
     elif isinstance(layer, Arrows):
         pairs = _pairs(frame, layer.pairs)
-        known = (pairs >= 0).all(axis=1)
+        known = pairs.min(axis=1) >= 0
         item = {"draw": "arrows", "colour": layer.colour, "width": layer.width, "pairs": pairs[known]}
         yield item | _steps(layer.steps, known)
     elif isinstance(layer, Badges):
         pairs = _pairs(frame, [(place, place) if isinstance(place, str) else place for place in layer.texts])
-        known = (pairs >= 0).all(axis=1)
+        known = pairs.min(axis=1) >= 0
         texts = [words for words, keep in zip(layer.texts.values(), known, strict=True) if keep]
         yield {"draw": "badges", "colour": layer.colour, "pairs": pairs[known], "texts": texts}
     elif isinstance(layer, Area):
@@ -91,7 +92,10 @@ def _shades(frame: Frame, layer: Shades) -> Item:
     """Each area has its rings from its ``first`` to the next area's, or else a place in ``points``."""
     shapes = layer.shapes.to_numpy()
     rings, owner = rings_of(shapes)
-    points = np.column_stack([shapely.get_x(shapes), shapely.get_y(shapes)])
+    spots = shapely.centroid(
+        np.where((shapely.get_dimensions(shapes) == 0) & ~shapely.is_empty(shapes), shapes, None)
+    )
+    points = np.column_stack([shapely.get_x(spots), shapely.get_y(spots)])
     values = ["–" if pd.isna(value) else layer.format(value) for value in layer.values]
     return {
         "draw": "shades",

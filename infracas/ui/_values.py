@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,9 @@ from .._render import CAUSES, Heat, Layer, Links, Marks, amount, node_names, plu
 from ..errors import InputError
 from ..network import Network
 
-Values = pd.Series | Mapping[str, float | str] | pd.DataFrame | BaseResult | Sequence[Collection[str]]
+Values: TypeAlias = (
+    pd.Series | Mapping[str, float | str] | pd.DataFrame | BaseResult | Sequence[Collection[str]]
+)
 
 _WANTED = "Pass a Series or dict by node id, a result, a table with a step column, or a list of sets of ids."
 _MOST_STEPS = 10_000

@@ -105,7 +105,7 @@ def check_an_area_is_shaded_where_it_lies_and_downloaded_so(page, net, folder):
     png = saved(page, "PNG", folder)
     assert png.name == "germany-map.png"
     svg = ET.parse(saved(page, "SVG", folder)).getroot()
-    corner = np.array(svg.find("{*}g").get("transform").strip("translate()").split(), float)
+    corner = np.array(svg.find("{*}g").get("transform").removeprefix("translate(")[:-1].split(), float)
     density = Image.open(png).width / float(svg.get("width"))
     assert colour_at(png.read_bytes(), *density * (east - [stage["x"], stage["y"]] + corner)) == expected
     words = " ".join(svg.itertext())

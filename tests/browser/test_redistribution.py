@@ -6,7 +6,7 @@ from tests.browser import screen
 
 def test_a_month_then_a_what_if_then_a_reinforcement(dashboard):
     net, page = ic.datasets.load("ieee30"), dashboard("08_random_overloads")
-    summary, caption = page.locator(".ic-lead"), page.locator(".ic-caption")
+    summary, caption = page.locator(".ic-lead"), page.locator(".ic-caption:visible")
     expect(page.locator(".ic-chart")).to_have_count(2)
     expect(page.locator(".ic-chart canvas").first).to_be_visible()
     stage = page.locator(".ic-stage").bounding_box()

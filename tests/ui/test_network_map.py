@@ -142,6 +142,18 @@ def test_an_edited_network_keeps_the_view_and_drops_a_click_on_the_old_links(toy
     assert live._target != view
 
 
+@pytest.mark.slow
+def test_a_page_s_bars_follow_its_step_and_an_error_leaves_that_step():
+    page = ic.ui.StartDashboard()
+    page.wait()
+    page.step.value = 0
+    page.failed.value = ("nowhere",)
+    with pytest.raises(ic.InputError):
+        page.wait()
+    assert (page.step.value, page.step.max, page._map._cue["step"]) == (0, 5, 0)
+    assert page._bars.value.count("<b>0 of") == 4
+
+
 def test_a_drawn_circle_has_its_radius_on_the_ground():
     net = ic.Network({"id": ["a"], "x": [10.0], "y": [60.0]}, crs=4326)
     live, shapes = ic.ui.NetworkMap(net)._map, []

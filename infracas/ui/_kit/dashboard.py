@@ -294,7 +294,8 @@ class Dashboard:
         try:
             with quietly():
                 for control, value in self._kept.items():
-                    if not isinstance(control, widgets.Text):  # left to be corrected
+                    # A text is left to be corrected, and the map always shows its own step.
+                    if not isinstance(control, widgets.Text) and control is not self._map.stepper.slider:
                         _put_back(control, value)
                 self._restored()
         except Exception as second:
