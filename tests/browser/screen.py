@@ -14,16 +14,17 @@ PIXEL = """(map, world) => {
     const point = leaflet.latLngToContainerPoint(leaflet.unproject(world, 0));
     return [x + point.x, y + point.y];
 }"""
+DRAWING = "map => map.viewer.svg().match(/<g transform[^>]*>(.*)<.g>/s)[1]"
 WATCH = """map => {
-    const before = map.viewer.svg();
+    const drawing = DRAWING, before = drawing(map);
     let painter, scene, step;
     window.mapHasChanged = () => {
         const { viewer } = map;
         if (painter === viewer.painter && scene === viewer.scene && step === viewer.player.step) return false;
         [painter, scene, step] = [viewer.painter, viewer.scene, viewer.player.step];
-        return viewer.svg() !== before;
+        return drawing(map) !== before;
     };
-}"""
+}""".replace("DRAWING", DRAWING)
 ROUND_TRIP = Path(__file__).with_name("round_trip.js").read_text()
 
 
@@ -102,8 +103,8 @@ def painted(page):
 
 
 def drawing(page):
-    """Return the map as the SVG that its download would be."""
-    return painted(page).evaluate("map => map.viewer.svg()")
+    """Return the map as SVG, without the words round its download."""
+    return painted(page).evaluate(DRAWING)
 
 
 def position(page, net, node):

@@ -53,8 +53,13 @@ function elementsOf(key) {
   });
 }
 
+// A scale stays on one line with its two ends.
 export function legendElements(keys) {
-  return keys.map((key) => make("span", { className: "ic-key" }, ...elementsOf(key)));
+  return keys.map((key) => {
+    const [first, ...rest] = elementsOf(key);
+    const parts = key.swatch === "scale" ? [make("span", { className: "ic-scale" }, ...rest)] : rest;
+    return make("span", { className: "ic-key" }, first, ...parts);
+  });
 }
 
 // A button for each switch, which puts its group into the set `hidden` or takes it out.

@@ -70,7 +70,7 @@ class OddsPanel:
         )
         self.system = controls.choice("Count the nodes of", _EVERY_SYSTEM)
         self.zones, self._systems = pd.Series(dtype=str), list[str]()
-        self._figures, self._method = Figures(), Note()
+        self._figures, self._method = Figures().add_class("ic-answer"), Note()
         self._service, self._nodes = Table(strike), Table(most=50)
         self.widgets = [
             self._figures,
