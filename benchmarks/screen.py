@@ -1,7 +1,8 @@
 """Waiting times in a real browser, by the clock, each the median of several.
 
-An answer runs from just before the input until the map's new picture is in a screenshot, so it includes
-the browser driver's own delay. ``python -m benchmarks.screen 02 09`` takes only those pages.
+An answer is timed in the page, from the input event to the end of the frame that paints the map, and from
+outside until that is in a screenshot, which adds the browser driver's own delay.
+``python -m benchmarks.screen 02 09`` takes only those pages.
 """
 
 import shutil
@@ -29,6 +30,17 @@ SPARE_KERNEL_SECONDS = 7  # a reader stays on a page at least this long, and mea
 USABLE = ".ic-dashboard.ic-ready:has(.ic-figures b, .ic-bars b, .ic-table td, .ic-headline)"
 SIMULATE = "02_simulate_fcas"
 LINK = f"{BITS_A_SECOND / 1e6:g} Mbit/s and {ROUND_TRIP * 1000:g} ms"
+STOPWATCH = """() => {
+    let start;
+    for (const type of ["pointerdown", "keydown"]) {
+        addEventListener(type, event => start ??= event.timeStamp, {capture: true, once: true});
+    }
+    window.answered = new Promise((done, fail) => {
+        setTimeout(fail, 20000);
+        const afterTheFrame = () => setTimeout(() => done((performance.now() - start) / 1000));
+        document.querySelector(".ic-map").addEventListener("painted", afterTheFrame, {once: true});
+    });
+}"""
 
 
 def rows(names: Sequence[str] = tuple(PAGES)) -> Iterator[Row]:
@@ -160,21 +172,16 @@ def first_estimate(page: Page) -> str:
 
 
 def answer(page: Page, actions: Iterable[Callable[[], object]]) -> str:
-    camera, waits = page.context.new_cdp_session(page), []
+    camera, waits, own_waits = page.context.new_cdp_session(page), [], []
     for action in actions:
-        page.evaluate(
-            """() => {
-                const map = document.querySelector(".ic-map");
-                window.loaded = new Promise(done => map.addEventListener("painted", done, {once: true}));
-            }"""
-        )
+        page.evaluate(STOPWATCH)
         start = time.perf_counter()
         action()
-        page.evaluate("Promise.race([window.loaded, new Promise((_, fail) => setTimeout(fail, 20000))])")
+        own_waits.append(page.evaluate("window.answered"))
         camera.send("Page.captureScreenshot", {"format": "jpeg", "quality": 1, "optimizeForSpeed": True})
         waits.append(time.perf_counter() - start)
         screen.round_trip(screen.idle(page))
-    return duration(statistics.median(waits))
+    return f"{duration(statistics.median(own_waits))}, in a screenshot {duration(statistics.median(waits))}"
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import { pointAt } from "./view.js";
 const PAUSE = 250; // milliseconds without typing, after which the map moves
 const LISTED = 7;
 const TOWNS_BEYOND = 0.3; // world units round the network, some 35 km at mid latitudes
+const BETWEEN = ["to", "-", "–", "→"];
 const [EXACT_ID, ID, NAME, START, PART, LINK] = [0, 1, 2, 3, 4, 5]; // how a match ranks
 
 function plain(text) {
@@ -38,9 +39,13 @@ function find(net, entries, text, withLinks) {
   };
   const found = entries.filter((entry) => words.every((word) => has(entry, word)));
   const ranked = found.map((entry) => ({ ...entry, rank: rankOf(entry) })).sort((a, b) => a.rank - b.rank);
+  // A link is found by one end, or by one and then the other.
+  const named = words.filter((word) => !BETWEEN.includes(word));
+  const halves = named.map((_, cut) => [named.slice(0, cut).join(" "), named.slice(cut).join(" ")]);
   for (let link = 0; withLinks && link < net.directed.length; link++) {
     const [a, b] = [entries[net.ends[2 * link]], entries[net.ends[2 * link + 1]]];
-    if (words.every((word) => has(a, word) || has(b, word))) ranked.push({ link, rank: LINK, points: [...a.points, ...b.points] });
+    const fits = ([one, other]) => (has(a, one) && has(b, other)) || (has(b, one) && has(a, other));
+    if (halves.some(fits)) ranked.push({ link, rank: LINK, points: [...a.points, ...b.points] });
   }
   return ranked;
 }
