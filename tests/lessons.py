@@ -17,7 +17,7 @@ import infracas as ic
 
 
 class Lesson:
-    """What a notebook's cells print and show from now on, apart from the maps and the dashboard."""
+    """What a notebook's cells print and show from now on, apart from the dashboard and ``ic.ui``."""
 
     def __init__(self, shell, path):
         self._shell, self._name = shell, Path(path).stem
@@ -100,7 +100,7 @@ def check_simulate_fcas(lesson):
         lesson.printed("for fuel in", words) for words in (r"(\d+) of ", r" of \D*(\d+)")
     )
     assert says("two gas plants in three") and stopped / plants == approx(2 / 3, abs=0.04)
-    direct, before_loop, end = lesson.shown("albany =")
+    direct, before_loop, end = v.in_albany.stages["expected"]
     assert says("About five. This time the grid does nearly all") and round(end / direct) == 5
     assert before_loop > 0.95 * end
     few, many = lesson.printed("for runs in", r"± (\S+)")
@@ -109,7 +109,7 @@ def check_simulate_fcas(lesson):
 
 def check_hotspots(lesson):
     v, says = lesson.variables, lesson.says
-    damage = lesson.shown("table.pivot").loc[3]
+    damage = v.damage.loc[3]
     assert says("under 200 substations, and the search's three over 650")
     assert damage["degree"] < 200 and damage["simulation"] > 650
 
@@ -140,7 +140,12 @@ def check_hotspots(lesson):
 
 def check_tolerance_sweeps(lesson):
     v, says = lesson.variables, lesson.says
-    assert says("from 84% to 88%") and lesson.shown("stairs =")[[0.3, 0.4]].tolist() == [0.84, 0.88]
+    assert says("from 84% to 88%") and lesson.shown("loss.asof")[[0.3, 0.4]].tolist() == [0.84, 0.88]
+    assert (
+        says("The stairs go up as well as down") and (v.loss.diff() > 0).any() and (v.loss.diff() < 0).any()
+    )
+    beside = set(v.net.to_networkx().to_undirected()[v.busiest])
+    assert says("need not strike next door") and set(v.cascade.step.index[v.cascade.step == 1]) - beside
     at_40, at_50 = (ic.overload.cascade(v.rts, [3], alpha=alpha) for alpha in (0.4, 0.5))
     assert says("50% is worse. At 40%, buses 16 and 17 fail in step 1")
     assert at_50.connectivity_loss > at_40.connectivity_loss
@@ -180,18 +185,18 @@ def check_interdependent_systems(lesson):
     assert [(loss.idxmax(), round(loss.max(), 2)) for loss in losses] == [("power", 0.54), ("power", 0.85)]
     assert says("Not at all") and lesson.shown("p_cr=[0, 1]")["connectivity_loss"].nunique() == 1
     assert says("Hanover's serves 14") and lesson.shown("served =")["power"] == 14
-    loss = lesson.shown("simulate(layered, [16])")["loss"]
+    loss = v.bus_16.by_system["loss"]
     assert says("communication lose less than rail") and loss["communication"] < loss["rail"]
 
 
 def check_component_importance(lesson):
     v, says = lesson.variables, lesson.says
     assert says("loses it only 4% of the time")
-    assert round(lesson.shown("model.service")["shortfall"]["Riverside"], 2) == 0.04
+    assert round(v.zones["shortfall"]["Riverside"], 2) == 0.04
     unknown, cleared = lesson.printed("for seen in", r"(\S+)%")
     assert says("from about one in four to under one in a thousand")
     assert round(100 / unknown) == 4 and cleared < 0.1
-    assert says("the tanks rise most") and "Tank" in lesson.shown("rank_shift")["name"].iloc[0]
+    assert says("the tanks rise most") and "Tank" in v.net.nodes["name"][v.risen.index[0]]
     assert says("for junction 15 that leaves only one") and len(v.model.link_sets("15", cutoff=2)) == 1
     assert says("falls by about a third") and lesson.printed("retrofitted =") == approx([-33], abs=4)
     plain, weighted = lesson.printed("rare =")
@@ -213,7 +218,7 @@ def check_random_overloads(lesson):
     assert len(failures) == 5 and story["event"].tolist() == ["trip", "failure", "trip"]
     assert story["minute"].diff().iloc[1:].tolist() == [0, 20]
 
-    gains = [lesson.shown(cell).curve["difference"].iloc[-1] for cell in ("reinforced =", "hub =")]
+    gains = [change.curve["difference"].iloc[-1] for change in (v.gain, lesson.shown("hub ="))]
     assert says("about the same: a tenth of a node") and gains == approx([-0.1, -0.1], abs=0.05)
     slower, whole = lesson.printed("for change in", r"a change of (\S+)")
     assert says("save 1.5 of the 1.8 nodes") and (round(slower, 1), round(v.result.failed, 1)) == (-1.5, 1.8)
@@ -231,7 +236,7 @@ def check_what_if(lesson):
     assert says("**Your prediction.** Under a hundredth") and 0 < by_service < by_fcas / 100
     chain = v.blackout.explain("old-town-substation").table
     assert says("short of power only after 12 hours") and chain["hours"].iloc[-1] == 12
-    assert says("The chain runs through the waterworks") and "waterworks" in chain.index
+    assert says("chain runs through the waterworks") and "waterworks" in chain.index
     improved = v.improved.run()
     assert says("keeps all the water running, and the gas plant with it")
     assert improved.impact.table["mean"]["water people"] == improved.nodes["probability"]["gas-plant"] == 0
@@ -263,6 +268,29 @@ def check_a_storm(lesson):
     assert says("from about 0.6 to 1.5 times") and lesson.printed("for strength in") == [0.6, 1.5]
 
 
+def check_your_own_rule(lesson):
+    v, says = lesson.variables, lesson.says
+    assert says("Bus 6 is the hub of a test grid of 30 buses")
+    assert (len(v.graph), max(v.graph, key=v.graph.degree)) == (30, "6")
+    assert says("ends with 9 buses out. With 35% it is still 9") and v.sizes[[50, 35]].tolist() == [9, 9]
+    assert says("All 30. Between 34% and 33% the cascade jumps from 9")
+    assert v.sizes[[34, 33, 30]].tolist() == [9, 30, 30]
+    v.slider.value = 30
+    v.chart.step = 99
+    assert v.chart.step == len(v.cascade("6", 0.3)) - 1 != len(v.cascade("6", 0.5)) - 1
+    assert says("Bus 28: under your rule 2 buses are out, and under the overload model 21")
+    assert v.both.loc["28"].tolist() == approx([2, 21])
+    whole = [bus for bus, fate in v.fates.items() if fate == "whole grid"]
+    assert says("Six do, and two of them, buses 29 and 30, have only two neighbours")
+    assert (len(whole), [bus for bus in whole if v.graph.degree(bus) <= 2]) == (6, ["29", "30"])
+    assert says("It saves 21, though it has only three neighbours: the cascade stops where it does at 35%")
+    assert (lesson.shown("def hardened"), v.graph.degree("9")) == (21, 3)
+    assert v.cascade("6", 0.3, v.hardened) == v.cascade("6", 0.35)
+    rho = lesson.shown("neighbours=pd")
+    assert says("a rank correlation of 0.68") and says("the count reaches 0.85, against 0.68")
+    assert rho[["neighbours", "peer pressure"]].tolist() == [0.85, 0.68]
+
+
 CHECKS = {
     "00_start_here": check_start_here,
     "01_build_network": check_build_network,
@@ -275,4 +303,5 @@ CHECKS = {
     "08_random_overloads": check_random_overloads,
     "09_what_if": check_what_if,
     "10_check_a_storm": check_a_storm,
+    "11_your_own_rule": check_your_own_rule,
 }
