@@ -244,6 +244,7 @@ def check_what_if(lesson):
     assert (v.repairs.order[0], v.repairs.order[-1]) == ("west-yard", "hydro-plant")
     hydro = v.repairs.schedule.loc["hydro-plant"]
     assert says("nobody waits for it") and v.repairs.curve["planned"][hydro["start"]] == 0
+    assert says("the search finds nothing better") and v.repairs.outage == approx(v.repairs.naive_outage)
     assert says("gives the same numbers again") and lesson.shown("again =")
     waterworks, gas_plant = lesson.printed("two_days =")
     assert says("The waterworks, earlier in the chain") and waterworks < gas_plant < 0

@@ -46,7 +46,9 @@ def _output(plot: Any, **_: object) -> dict[str, str]:
     script = _EMBED.replace("FIGURE", json.dumps(item).replace("<", "\\u003c"))
     waiting = f'<span style="color: {theme.MUTED}">The chart appears here once its cell has run.</span>'
     style = f"width: 100%; min-height: {plot.height}px; margin: 6px 0"
-    place = f'<div class="ic-plot" role="img" aria-label="{escape(title)}" style="{style}">{waiting}</div>'
+    place = (
+        f'<div class="ic-cell-chart" role="img" aria-label="{escape(title)}" style="{style}">{waiting}</div>'
+    )
     return {"text/plain": f"<Figure: {title}>", "text/html": f"{place}<script>{script}</script>"}
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
+from typing import TypeAlias
 
 import pandas as pd
 
-Values = pd.Series | pd.DataFrame
+Values: TypeAlias = pd.Series | pd.DataFrame
 """One series, or a column for each."""
 
 MOST_ROWS = 40

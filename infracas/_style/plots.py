@@ -6,7 +6,7 @@ A series is a renderer of that name, whose source has the column ``value`` and, 
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from itertools import cycle
 from typing import Any
@@ -43,7 +43,7 @@ _NOTE_LINES = 3
 
 def draw(chart: Chart, notes: Sequence[str] = ()) -> Figure:
     """Return the figure of a chart, with some sentences in small print under it."""
-    painters = {
+    painters: dict[type[Chart], Callable[[Any, Any], list[str]]] = {
         BarChart: _bars,
         LineChart: _lines,
         ScatterChart: _scatter,
@@ -79,7 +79,7 @@ def _small_print(sentences: list[str]) -> list[str]:
 
 
 def _nothing(plot: Any, chart: Chart) -> list[str]:
-    plot.update(height=70, x_range=Range1d(0, 1), y_range=Range1d(0, 1))
+    plot.update(height=70, x_range=Range1d(start=0, end=1), y_range=Range1d(start=0, end=1))
     plot.axis.visible = plot.grid.visible = False
     plot.scatter([], [])  # Bokeh warns of a figure that has no renderer
     said = Label(x=0, y=0.4, text=chart.empty, text_font=theme.FONT, text_font_size="13px")
@@ -180,7 +180,7 @@ def _scatter(plot: Any, chart: ScatterChart) -> list[str]:
     remarks = [f"{len(rows):,} of {len(values):,} rows, evenly spaced."] if len(rows) < len(values) else []
     if chart.diagonal:
         top = 1.05 * np.nanmax([x.max(), values.max().max(), np.nanmax(data.get("high", 0))]) or 1
-        plot.update(x_range=Range1d(-0.02 * top, top), y_range=Range1d(-0.02 * top, top))
+        plot.update(x_range=Range1d(start=-0.02 * top, end=top), y_range=Range1d(start=-0.02 * top, end=top))
         plot.add_layout(Slope(gradient=1, y_intercept=0, line_color=theme.GREY, line_dash="dashed"))
         remarks.append("On the dashed line the two agree.")
     return [*remarks, *_meaning(chart, "Upright lines", spread_shown)]
@@ -199,7 +199,7 @@ def _matrix(plot: Any, chart: MatrixChart) -> list[str]:
     _hover(plot, [(chart.label, drawn)], [(chart.rows, "@row"), (chart.columns, "@column")])
 
     _name_rows(plot, row_names, 14 if len(rows) > 10 else _ROW_HEIGHT)
-    plot.update(x_range=Range1d(-0.5, len(columns) - 0.5), height=max(plot.height + 50, 260))
+    plot.update(x_range=Range1d(start=-0.5, end=len(columns) - 0.5), height=max(plot.height + 50, 260))
     _name_ticks(plot.xaxis, column_names)
     plot.xaxis.update(axis_label=chart.columns, major_label_orientation=1.0)
     plot.yaxis.axis_label, plot.xgrid.visible = chart.rows, False
@@ -298,7 +298,7 @@ def _legend(plot: Any, keys: list[tuple[str, Any]]) -> None:
 
 def _name_rows(plot: Any, names: list[str], row_height: int) -> None:
     """Turn the upright axis into a list, with its first row at the top."""
-    plot.y_range = Range1d(len(names) - 0.5, -0.5)
+    plot.y_range = Range1d(start=len(names) - 0.5, end=-0.5)
     plot.height += 70 + row_height * len(names) - _HEIGHT
     _name_ticks(plot.yaxis, names)
     plot.yaxis.major_label_text_color = theme.INK

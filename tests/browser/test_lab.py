@@ -42,6 +42,7 @@ def test_lab_runs_the_user_s_copies_of_the_notebooks(new_page, tmp_path):
         page.get_by_text("Run All Cells", exact=True).click()
         page.locator(harness.SETTLED).wait_for(state="attached", timeout=harness.LOAD_SECONDS * 1000)
         assert not page.get_by_text("Jupyter news").count()
+        expect(page.locator(".ic-cell-chart canvas").first).to_be_attached()  # Bokeh came from the kernel
         check_a_large_upload_a_download_and_chosen_rows(page, server, tmp_path)
         kernels = psutil.Process(server.process.pid).children()
         page.goto("about:blank")  # an open page reports errors once its server is gone
