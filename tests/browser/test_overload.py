@@ -8,9 +8,9 @@ def test_tolerance_follows_margins_clicks_and_steps(dashboard):
     net = ic.datasets.load("germany")
     grid = net.subset(net.nodes.query("system == 'power'").index)
     page = dashboard("04_tolerance_sweeps")
-    expect(page.locator(".ic-lead")).to_contain_text("More margin is worse at")
+    expect(page.locator(".ic-lead")).to_contain_text("a margin of 36% is worse than 35%")
     with screen.repainted(page):
-        screen.slide(page, "Safety margin α", 1)
+        screen.slide(page, "Safety margin", 1)
     size = ic.overload.cascade(net, ic.overload.loads(net).idxmax(), 1).size
     expect(page.locator(".ic-figures b").first).to_have_text(str(size))
     with screen.repainted(page):
@@ -31,6 +31,7 @@ def test_tolerance_follows_margins_clicks_and_steps(dashboard):
 
 def test_screening_scores_predictors_and_reruns_the_studies(dashboard):
     page = dashboard("05_vulnerability_screening")
+    expect(page.locator(".ic-lead")).to_contain_text("the first step, with an order match of 0.94")
     expect(page.locator(".ic-table tbody tr").last).to_contain_text("0.9440.937")
     expect(page.locator(".ic-chart canvas").first).to_be_visible()
     with screen.repainted(page):
@@ -38,12 +39,12 @@ def test_screening_scores_predictors_and_reruns_the_studies(dashboard):
     expect(page.locator(".ic-legend")).to_contain_text("Fails in the first step")
     with screen.repainted(page):
         screen.choose(page, "Load follows", "DC power flow")
-    expect(page.locator(".ic-table")).not_to_contain_text("Paper")
-    screen.choose(page, "Networks in each study", "5,000")
-    expect(page.locator(".ic-runner")).to_contain_text("Screening 25,000 networks")
+    expect(page.locator(".ic-table")).not_to_contain_text("Published")
+    screen.choose(page, "Random grids of each kind", "5,000")
+    expect(page.locator(".ic-runner")).to_contain_text("Screening 25,000 grids")
     screen.press(page, "Cancel")
-    expect(screen.field(page, "Networks in each study").locator("select")).to_have_value("100")
-    expect(page.locator(".ic-results")).to_contain_text("100 networks each")
+    expect(screen.field(page, "Random grids of each kind").locator("select")).to_have_value("100")
+    expect(page.locator(".ic-results")).to_contain_text("100 of each")
 
 
 def test_coupled_shows_three_systems_their_curves_and_a_ranking(dashboard):
@@ -58,5 +59,6 @@ def test_coupled_shows_three_systems_their_curves_and_a_ranking(dashboard):
         page.locator(".ic-table tbody tr").first.click()
     expect(page.locator(".ic-controls")).to_contain_text(f"{worst}.")
     with screen.repainted(page):
-        screen.slide(page, "A bus fails with its router", 0)
-    assert screen.figures(page)["power"] == "0% ±0"
+        screen.slide(page, "A grid node fails with its router", 0)
+    assert screen.figures(page)["power"] == "0%"
+    expect(page.locator(".ic-results")).to_contain_text("The same in all 100 runs.")

@@ -15,7 +15,7 @@ def test_a_month_then_a_what_if_then_a_reinforcement(dashboard):
 
     month = float(screen.figures(page)["of 30 nodes fail"])
     with screen.repainted(page):
-        screen.choose(page, "Each node is overloaded", "every 69 days (1e-5/min)")
+        screen.choose(page, "Each node is overloaded", "every 69 days")
     assert 0 < float(screen.figures(page)["of 30 nodes fail"]) < month
 
     with screen.repainted(page):

@@ -73,6 +73,7 @@ def test_saved_networks_work_or_are_refused_with_the_screen_kept(name):
     ic.Network({"id": ["a"], "demand": [1]}).save(_workspace.network_path("dark"))
     dashboard = opened(name, "toy")
     before = dict(dashboard.tables)
+    ranked = name == "CoupledDashboard" and (dashboard.ranked.options, dashboard.ranked.value)
     for control, value, words in [
         ("network", "saved:dark", "no generators"),
         ("trigger", "x", "no node 'x'"),
@@ -82,6 +83,7 @@ def test_saved_networks_work_or_are_refused_with_the_screen_kept(name):
             dashboard.wait()
         assert (dashboard.network.value, dashboard.trigger.value) == ("toy", None)
         assert all(dashboard.tables[key] is table for key, table in before.items())
+        assert not ranked or (dashboard.ranked.options, dashboard.ranked.value) == ranked
     dashboard.network.value = "saved:pond"
     dashboard.wait()
     assert "a" in dashboard.tables.get("ranking", dashboard.tables.get("cascade")).index.str[-1]

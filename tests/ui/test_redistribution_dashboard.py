@@ -58,7 +58,7 @@ def test_the_screen_shows_what_the_calls_give():
 def test_any_network_works(columns, size):
     net = ic.Network.from_networkx(nx.path_graph(size))
     dashboard = ic.ui.RedistributionDashboard(net.replace(nodes=net.nodes.assign(**columns)))
-    for values in [{}, {"_zoom": False}, {"reinforced": ("0",)}, {"overloaded": ("0",)}, {"delay": 0}]:
+    for values in [{}, {"zoom": False}, {"reinforced": ("0",)}, {"overloaded": ("0",)}, {"delay": 0}]:
         assert len(settled(dashboard, **values)["failure chance"]) == size
 
 

@@ -1,12 +1,15 @@
-"""What the overload dashboards share: the grid of a network, and the controls of the model."""
+"""What the overload dashboards share: the grid of a network, the controls of the model, and charts."""
 
+import threading
 from functools import lru_cache
 from typing import Any
 
 import ipywidgets as widgets
+from bokeh.models import Plot
 
 from ...network import Network
 from ...overload._api import grid_system
+from .._charts import LivePlot
 from .._kit import controls
 
 _FLOWS: dict[str, dict[str, Any]] = {
@@ -16,6 +19,30 @@ _FLOWS: dict[str, dict[str, Any]] = {
     "ratings": {"flow": "dc", "ratings": True},
 }
 MOST_MARGIN = 2.0
+_DRAWING_SECONDS = 2  # for a browser to draw a chart
+
+
+class OneWayPlot(LivePlot):
+    """A figure of which the browser reports only clicks and that it is drawn: no sizes, ranges or data."""
+
+    def __init__(self, plot: Plot) -> None:
+        for model in plot.references():
+            model.syncable = False
+        super().__init__(plot)
+        self._drawn = threading.Event()
+        self.on_msg(lambda *_: self._drawn.set())
+
+    def await_drawing(self, page: widgets.Widget) -> None:
+        """In background work: leave the processor to a browser that is still drawing this on the page."""
+        if page._view_count:
+            self._drawn.wait(_DRAWING_SECONDS)
+            self._drawn.set()
+
+
+def percent(share: float) -> str:
+    """Write a share in whole percent, without rounding some to none or most to all."""
+    share = round(share, 9)
+    return "<1%" if 0 < share <= 0.005 else ">99%" if 0.995 <= share < 1 else f"{abs(share):.0%}"
 
 
 @lru_cache(maxsize=4)
@@ -34,11 +61,13 @@ def margin_slider(caption: str, value: float) -> widgets.FloatSlider:
 def flow_choice() -> widgets.Dropdown:
     options = {
         "shortest paths": "paths",
-        "paths, without their ends": "classic",
+        "paths, through traffic only": "classic",
         "DC power flow": "dc",
         "DC flow, and lines trip too": "ratings",
     }
-    hint = "Paths run from every generator to every consumer. DC flow needs reactances."
+    hint = (
+        "Paths need only the links. DC power flow follows physics, and needs electrical data on every line."
+    )
     return controls.choice("Load follows", options, hint=hint)
 
 

@@ -1,5 +1,6 @@
 """The Systems page: a failure in one system, and what all of them lose."""
 
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -7,22 +8,24 @@ import numpy as np
 import pandas as pd
 
 from .... import coupled, overload
-from ...._core import as_id
+from ...._core import as_id, counted
 from ...._render import Heat, Marks, name_of, node_names, sentences, theme
 from ....network import Network
 from ....overload._api import grid_system
 from ....typing import Progress
 from ..._kit import Dashboard, Figures, Note, Picker, State, Table, controls, heading, inputs
-from ..overload_parts import MOST_MARGIN, flow_choice, margin_slider, model_options
-from .chart import Curves
+from ..overload_parts import MOST_MARGIN, flow_choice, margin_slider, model_options, percent
+from .chart import Curves, Z
 
 _SMALL, _LARGE = 300, 2000  # nodes; beyond each, the page makes fewer runs
 _RANKED_UNASKED = 50_000  # triggers times nodes; a larger ranking waits until it is asked for
 _LISTED = 60
+_SHOWN = 3  # systems that fit beside each other
+_USUAL = ("power", "communication", "rail")
 _AXES = {
-    "alpha": ("Safety margin α", np.append(np.arange(11) / 10, [1.25, 1.5, MOST_MARGIN])),
-    "p_cp": ("Chance that a bus fails with its router", np.linspace(0, 1, 11).round(2)),
-    "p_cr": ("Chance that a station fails with its router", np.linspace(0, 1, 11).round(2)),
+    "alpha": ("Safety margin", np.append(np.arange(11) / 10, [1.25, 1.5, MOST_MARGIN])),
+    "p_cp": ("Chance: grid node fails with router", np.linspace(0, 1, 11).round(2)),
+    "p_cr": ("Chance: station fails with router", np.linspace(0, 1, 11).round(2)),
 }
 
 
@@ -60,7 +63,7 @@ class CoupledDashboard(Dashboard):
     """The Systems page: follow one failure across power, communication and rail.
 
     A network of one system is given synthetic routers and rail. On a large network the curves and the ranking
-    wait for ``go_on``.
+    wait for ``go_on``, also when the page opens on an address.
 
     Parameters
     ----------
@@ -95,16 +98,18 @@ class CoupledDashboard(Dashboard):
         self._picker = Picker(self._page, net)
         self.network, self.trigger = self._picker.list, State()
         self.alpha, self.flow = margin_slider(_AXES["alpha"][0], 0.3), flow_choice()
-        self.p_cp = _chance_slider("A bus fails with its router", "p_cp: the cyber dependencies of the grid")
+        self.p_cp = _chance_slider(
+            "A grid node fails with its router", "The chance of that, once it has no working router"
+        )
         self.p_cr = _chance_slider(
-            "A station fails with its router", "p_cr: the cyber dependencies of all other systems"
+            "A station fails with its router", "The same chance for a node of any other system, such as rail"
         )
         self.against = controls.switch(
-            {"By margin": "alpha", "Router to bus": "p_cp", "Router to station": "p_cr"}
+            {"By margin": "alpha", "Router to grid": "p_cp", "Router to station": "p_cr"}
         )
-        self.ranked = controls.choice("Rank the nodes of", {})
+        self.ranked = controls.choice("Rank the nodes of", {name: name for name in _USUAL}, "communication")
         self._named, self._figures, self._curves, self._title = Note(), Figures(), Curves(), heading("")
-        self._table, self._mean = Table(self.trigger.set, most=_LISTED), heading("")
+        self._table, self._mean = Table(self.trigger.set, most=_LISTED), Note()
         self._go = controls.button("Go on", self.go_on, primary=True)
         controls.set_visible(self._go, False)
         self._case: _SystemsQuestion | None = None
@@ -127,11 +132,12 @@ class CoupledDashboard(Dashboard):
                 self.p_cp,
                 self.p_cr,
                 self.ranked,
-                Note("The grid loses pairs of generator and consumer. The others lose short routes."),
+                Note("The grid loses connections to generators. In the others, routes break or get longer."),
             ],
             [
-                self._mean,
+                heading("What each system loses"),
                 self._figures,
+                self._mean,
                 self.against,
                 self._curves.widget,
                 self._title,
@@ -158,8 +164,10 @@ class CoupledDashboard(Dashboard):
                 self._continue(self._case, asked=True)
 
     def _open(self) -> None:
-        own = _own_chances(_with_layers(self._picker.net))
+        net = _with_layers(self._picker.net)
+        own = _own_chances(net)
         with inputs.quietly():
+            self._list_systems(net)
             self.trigger.value = None
             self.p_cp.value, self.p_cr.value = (chance or 0 for chance in own)
         self._simulate()
@@ -167,8 +175,17 @@ class CoupledDashboard(Dashboard):
     def _restored(self) -> None:
         self._runner.drop("curves", "ranking")
         self._started.clear()
+        if self._case is not None:
+            self._list_systems(self._case.net, self._keys["ranking"][1])
         if self._case is not None and any(name not in self.tables for name in self._keys):
             self._offer("Stopped", "Go on")
+
+    def _list_systems(self, net: Network, chosen: str | None = None) -> None:
+        """Offer a network's systems for ranking, by default that of the node which fails first."""
+        if chosen not in net.systems:
+            router = _best_router(net)
+            chosen = grid_system(net) if router is None else net.nodes.at[router, "system"]
+        controls.offer(self.ranked, {name: name for name in net.systems}, chosen)
 
     def _offer(self, title: str, caption: str) -> None:
         self._title.show(title)
@@ -197,18 +214,18 @@ class CoupledDashboard(Dashboard):
         chance = pd.concat([result.probability, result.standard_error], axis=1)
         self.tables = self.tables | {"losses": result.by_system, "failure chance": chance}
         self._picker.say(result.notes)
-        self._mean.show(f"Loss, mean of {case.runs} runs ± standard error")
+        self._mean.show(_reading(net, result))
         self._named.show(f"{name_of(net, trigger)}. Click any node, or a row of the ranking.")
         self._map.paint(
             net,
             Heat(result.probability, "Chance of failure"),
-            Marks([trigger], theme.INK, "Trigger", ring=True),
+            Marks([trigger], theme.INK, "Fails first", ring=True),
         )
         self._map.annotate(sentences(result.probability, "Fails in {:.0%} of runs. Click to fail it.".format))
-        rows = result.by_system.head(3).itertuples()
-        self._figures.show(*((f"{x.loss:.0%} ±{100 * x.standard_error:.0f}", str(x.Index)) for x in rows))
+        losses = result.by_system["loss"].head(_SHOWN)
+        self._figures.show(*((percent(loss), str(system)) for system, loss in losses.items()))
         axis = self.against.value
-        self._curves.point_at(_AXES[axis][0], getattr(self, axis).value)
+        self._curves.point_at(_AXES[axis][0], getattr(self, axis).value, _AXES[axis][1][-1])
         self._forget_stale(case)
         self._list_ranking()
         self._continue(case)
@@ -219,9 +236,7 @@ class CoupledDashboard(Dashboard):
         self._map.caveat = "Routers and rail are synthetic, derived from the grid." if derived else ""
         self._picker.note.value = f"{self._picker.note.value} {self._map.caveat}".strip()
         self.p_cp.disabled, self.p_cr.disabled = (value is None for value in _own_chances(net))
-        with self.ranked.hold_sync():
-            self.ranked.options = net.systems
-            self.ranked.value = net.nodes.at[_opening(net), "system"]
+        self._list_systems(net, self.ranked.value)
 
     def _wanted(self, case: _SystemsQuestion) -> dict[str, tuple[_SystemsQuestion, str]]:
         """Return all that the curves and the ranking depend on."""
@@ -255,6 +270,7 @@ class CoupledDashboard(Dashboard):
         self._started.add(name)
 
         def work(progress: Progress) -> pd.DataFrame:
+            self._curves.widget.await_drawing(self.widget)
             options = case.options()
             if name == "ranking":
                 options["runs"] = case.ranking_runs
@@ -277,12 +293,34 @@ class CoupledDashboard(Dashboard):
             self._title.show("The ranking follows")
             self._table.show(pd.DataFrame())
             return
-        self._title.show(f"Worst {self.ranked.value} nodes, {case.ranking_runs} runs each")
-        # After the mean and its error come a loss and an error for each system. Three systems fit.
-        losses = ranking.iloc[:, 2:8:2].set_axis([_short(name) for name in self._systems[:3]], axis=1)
+        self._title.show(f"Loss if a node fails first, {case.ranking_runs} runs each")
+        # After the mean and its error come a loss and an error for each system.
+        losses = ranking.iloc[:, 2 : 2 + 2 * _SHOWN : 2].set_axis(
+            [_short(name) for name in self._systems[:_SHOWN]], axis=1
+        )
         shown = pd.concat([ranking["damage"].rename("Mean"), losses], axis=1)
         shown.insert(0, "Node", node_names(case.net)[ranking.index].tolist(), allow_duplicates=True)
-        self._table.show(shown, dict.fromkeys(shown.columns[1:], "{:.0%}".format), selected=case.trigger)
+        self._table.show(shown, dict.fromkeys(shown.columns[1:], percent), selected=case.trigger)
+
+
+def _reading(net: Network, result: coupled.Result) -> str:
+    """Say how far the losses can be trusted, and what they leave out."""
+    table = result.by_system.head(_SHOWN)
+    points = math.ceil(round(100 * Z * table["standard_error"].max(), 4))
+    said = [
+        f"Averages of {result.runs} runs, good to about {counted(points, 'percentage point')}."
+        if points
+        else f"The same in all {result.runs} runs."
+    ]
+    linked = set(net.nodes["system"][net.links["source"]])
+    said += [
+        f"{name.capitalize()} has no links, so no routes to lose."
+        for name in table.index[1:]
+        if name not in linked
+    ]
+    if more := len(result.by_system) - len(table):
+        said.append(f"The download has {counted(more, 'more system')}.")
+    return " ".join(said)
 
 
 def _chance_slider(caption: str, hint: str) -> inputs.FloatSlider:
@@ -310,8 +348,11 @@ def _own_chances(net: Network) -> list[float | None]:
 @lru_cache(maxsize=4)
 def _opening(net: Network) -> str:
     """Return the best-connected provider of a cyber dependency, or else the grid's most loaded node."""
+    router = _best_router(net)
+    return str(overload.loads(net, system=grid_system(net)).idxmax()) if router is None else router
+
+
+def _best_router(net: Network) -> str | None:
     routers = net.dependencies["provider"][net.dependencies["type"] == "cyber"].unique()
-    if not len(routers):
-        return str(overload.loads(net, system=grid_system(net)).idxmax())
     degree = pd.concat([net.links["source"], net.links["target"]]).value_counts()
-    return str(degree.reindex(routers, fill_value=0).idxmax())
+    return str(degree.reindex(routers, fill_value=0).idxmax()) if len(routers) else None

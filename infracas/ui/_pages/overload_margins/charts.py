@@ -1,4 +1,4 @@
-"""The Margins page's charts: the staircase in α, and the loss step by step."""
+"""The Margins page's charts: the loss at each margin, and the loss step by step."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,8 +10,7 @@ from bokeh.models import BasicTicker, ColumnDataSource, HoverTool, NumeralTickFo
 
 from ...._render import theme
 from ...._style import figures
-from ..._charts import LivePlot
-from ..overload_parts import MOST_MARGIN
+from ..overload_parts import MOST_MARGIN, OneWayPlot
 
 COLOURS = (theme.BLUE, theme.PINK)
 """Of the first margin and of the second, wherever they appear."""
@@ -20,7 +19,7 @@ _FEWEST_STEPS = 3  # on the axis, so that a cascade which stops at once shows as
 
 
 def _loss_chart(x_label: str, height: int, **options: Any) -> Any:
-    plot = figures.chart(x_label, "Connectivity loss", height=height, y_range=(0, 1.03), **options)
+    plot = figures.chart(x_label, "Connections lost", height=height, y_range=(0, 1.03), **options)
     plot.yaxis.formatter = NumeralTickFormatter(format="0%")
     return plot
 
@@ -29,7 +28,7 @@ class Staircase:
     """The final loss against the margin. Jumps that go up stand out, and a click chooses a margin."""
 
     def __init__(self, on_click: Callable[[float], object]) -> None:
-        plot = _loss_chart("Safety margin α (click to choose)", 255, x_range=(-0.02, MOST_MARGIN + 0.06))
+        plot = _loss_chart("Safety margin (click to choose)", 255, x_range=(-0.02, MOST_MARGIN + 0.06))
         plot.xaxis.formatter = NumeralTickFormatter(format="0%")
         self._stairs = figures.empty_source("alpha", "loss")
         self._rises = figures.empty_source("alpha", "before", "after")
@@ -42,11 +41,11 @@ class Staircase:
         )
         plot.segment("alpha", 0, "alpha", "loss", source=self._chosen, color="colour")
         plot.scatter("alpha", "loss", source=self._chosen, fill_color="colour", line_color="white", size=11)
-        plot.add_tools(HoverTool(renderers=[line], tooltips="α = @alpha{0.0%}: @loss{0.0%} lost"))
-        keys = {"Final loss": line, "More margin, more loss": rises, "Target": target}
+        plot.add_tools(HoverTool(renderers=[line], tooltips="Margin @alpha{0.0%}: @loss{0.0%} lost"))
+        keys = {"Final loss": line, "More is worse": rises, "Target": target}
         figures.add_legend(plot, keys.items())
         plot.on_event(Tap, lambda event: on_click(event.x))
-        self.widget = LivePlot(plot)
+        self.widget = OneWayPlot(plot)
 
     def show(self, loss: pd.Series | None) -> None:
         alpha = np.zeros(0) if loss is None else loss.index[loss.index <= MOST_MARGIN].to_numpy()
@@ -76,7 +75,7 @@ class Course:
             plot.add_tools(HoverTool(renderers=[dots], tooltips="Step @step: @size failed, @loss{0%} lost"))
         self.cursor = figures.add_cursor(plot, theme.GREY)
         plot.xaxis.ticker = BasicTicker(min_interval=1)
-        self.widget = LivePlot(plot)
+        self.widget = OneWayPlot(plot)
 
     def show(self, histories: Sequence[pd.DataFrame]) -> None:
         self._steps.end = max(_FEWEST_STEPS, *(len(table) - 1 for table in histories)) + 0.2

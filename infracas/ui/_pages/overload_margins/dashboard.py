@@ -13,11 +13,10 @@ from ....typing import Progress
 from ..._kit import Dashboard, Figures, Film, Note, Picker, State, controls, heading, inputs
 from ..overload_parts import MOST_MARGIN, flow_choice, grid_of, margin_slider, model_options
 from .charts import Course, Staircase
-from .story import MarginStory, verdict
+from .story import MarginStory, verdict, worst_rise
 
 _EXACT_UP_TO = 1500  # nodes; a larger grid is tried at the coarse margins only
 _COARSE = np.arange(round(10 * MOST_MARGIN) + 1) / 10
-_ON_THE_SLIDER = np.arange(round(100 * MOST_MARGIN) + 1) / 100
 
 
 class _StaircaseKey(NamedTuple):
@@ -73,7 +72,7 @@ class ToleranceDashboard(Dashboard):
         super().__init__("04_tolerance_sweeps")
         self._picker = Picker(self._page, net)
         self.network, self.step, self.trigger = self._picker.list, self._map.stepper.slider, State()
-        self.alpha = margin_slider("Safety margin α", 0.3)
+        self.alpha = margin_slider("Safety margin", 0.3)
         self.other_alpha = margin_slider("Second margin", 0.4)
         self.compare, self.flow = controls.tick("Compare two margins"), flow_choice()
         self.target = controls.slider("Target: lose at most", 0.6, 0, 1, 0.01, format=".0%")
@@ -104,7 +103,7 @@ class ToleranceDashboard(Dashboard):
                 controls.row(self._worse),
                 self.target,
                 self.flow,
-                Note("Connectivity loss is the share of generator and consumer pairs no longer joined."),
+                Note("A connection is any route from a generator to a distributor, which serves customers."),
             ],
             [self._headings[0], self._figures[0], self._headings[1], self._figures[1], self._verdict, *plots],
             start=self._open,
@@ -118,23 +117,23 @@ class ToleranceDashboard(Dashboard):
     def _restored(self) -> None:
         controls.set_visible(self.other_alpha, self.compare.value)
         if self._curve is None and self._case is not None:
-            self._verdict.show("The staircase is not drawn. Move the margin to try again.")
+            self._verdict.show("The other margins were not tried. Move the margin to try again.")
 
     def _choose_margin(self, alpha: float) -> None:
         self.alpha.value = round(alpha, 2)
 
     def _show_worst_rise(self) -> None:
-        worst = self._rises().argmax()
+        if not (margins := self._worst_rise()):
+            return
         with inputs.quietly():
-            self.alpha.value, self.other_alpha.value = _ON_THE_SLIDER[worst : worst + 2]
+            self.alpha.value, self.other_alpha.value = margins
             self.compare.value = True
         self._simulate()
 
-    def _rises(self) -> np.ndarray:
-        """Return how much the loss grows from each margin on the slider to the next."""
-        if self._curve is None or self._case is None or not self._case.exact:
-            return np.zeros(1)
-        return np.diff(self._curve["connectivity_loss"].asof(_ON_THE_SLIDER))
+    def _worst_rise(self) -> tuple[float, float] | None:
+        return (
+            None if self._curve is None or self._case is None else worst_rise(self._curve, self._case.exact)
+        )
 
     def _simulate(self) -> None:
         controls.set_visible(self.other_alpha, self.compare.value)
@@ -157,8 +156,8 @@ class ToleranceDashboard(Dashboard):
         self._map.annotate(story.fates())
         self._picker.describe()
         self._picker.say(story.cascades[0].notes)
-        why = ", the most loaded node" if self.trigger.value is None else ""
-        self._named.show(f"{name_of(case.grid, case.trigger)}{why}. Click another on the map.")
+        why = " No node carries more." if self.trigger.value is None else ""
+        self._named.show(f"{name_of(case.grid, case.trigger)}.{why} Click the map to choose.")
         for i, (title, figures) in enumerate(zip(self._headings, self._figures, strict=True)):
             for widget in (title, figures):
                 controls.set_visible(widget, i < len(story.cascades))
@@ -171,14 +170,14 @@ class ToleranceDashboard(Dashboard):
             self._case = case
             self._show_curve(None)
             self._run(
-                lambda progress: _sweep(case, progress), self._show_curve, "Finding every jump", lane="sweep"
+                lambda progress: _sweep(case, progress), self._show_curve, "Trying margins", lane="sweep"
             )
         self._list_tables()
 
     def _show_curve(self, curve: pd.DataFrame | None) -> None:
         self._curve = curve
         self._staircase.show(None if curve is None else curve["connectivity_loss"])
-        self._worse.disabled = not self._rises().max() > 0
+        self._worse.disabled = not self._worst_rise()
         self._show_verdict()
         self._list_tables()
 

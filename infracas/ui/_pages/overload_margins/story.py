@@ -3,13 +3,17 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from .... import overload
-from ...._render import Layer, Links, Marks, amount, name_of, plural, theme
+from ...._core import counted
+from ...._render import Layer, Links, Marks, amount, name_of, theme
 from ....network import Network
+from ..overload_parts import MOST_MARGIN, percent
 from .charts import COLOURS
 
+_ON_THE_SLIDER = np.arange(round(100 * MOST_MARGIN) + 1) / 100
 _CAUSES = {"overload": ("Overloaded", theme.ORANGE), "no_supply": ("Cut off", theme.RED)}
 
 
@@ -31,7 +35,7 @@ class MarginStory:
         nodes = [cascade.step[cascade.step > 0] for cascade in self.cascades]
         links = [cascade.links["step"] for cascade in self.cascades]
         layers: list[Layer] = []
-        if len(nodes) == 1:
+        if len(set(self.alphas)) == 1:
             cause = self.cascades[0].cause[nodes[0].index]
             for key, (words, colour) in _CAUSES.items():
                 steps = nodes[0][cause == key]
@@ -50,7 +54,7 @@ class MarginStory:
         return [
             *layers,
             Marks([self.trigger], theme.INK),
-            Marks([self.trigger], theme.INK, "Trigger", ring=True),
+            Marks([self.trigger], theme.INK, "Fails first", ring=True),
         ]
 
     def captions(self) -> list[str]:
@@ -59,25 +63,36 @@ class MarginStory:
 
     def _caption(self, step: int) -> str:
         if step == 0:
-            after = "The rest carries its load." if self.last == 0 else "Its load takes other routes."
-            return f"{name_of(self.grid, self.trigger)} fails. {after}"
+            return f"{name_of(self.grid, self.trigger)} fails. {self._first_effect()}"
         return self._by_margin([_events(cascade, step) for cascade in self.cascades])
+
+    def _first_effect(self) -> str:
+        others = len(self.grid.nodes) - 1
+        if self.last == 0:
+            return "No other node fails." if others else "It is the only node."
+        causes = [cascade.cause[cascade.step == 1] for cascade in self.cascades]
+        tripped = [(cascade.links["step"] == 1).any() for cascade in self.cascades]
+        if any("overload" in set(cause) for cause in causes) or any(tripped):
+            return "The load shifts, and is too much elsewhere."
+        cut_off = "the rest" if len(causes[0]) == others else "part"
+        return f"That leaves {cut_off} of the grid without a generator."
 
     def fates(self) -> pd.Series:
         """Say what becomes of each node."""
         ids, failed = self.grid.nodes.index, [_fates(cascade) for cascade in self.cascades]
         said = {
-            node: self._by_margin([fates.get(node, "keeps working.") for fates in failed])
+            node: self._by_margin([fates.get(node, "does not fail.") for fates in failed])
             + " Click to fail it."
             for node in ids.tolist()
         }
-        return pd.Series(said | {self.trigger: "The trigger."}, dtype=object)
+        return pd.Series(said | {self.trigger: "Fails first."}, dtype=object)
 
     def figures(self, cascade: overload.Cascade) -> list[tuple[str, str]]:
         """Return the large numbers of one cascade."""
+        verb = "fails" if cascade.size == 1 else "fail"
         figures = [
-            (f"{cascade.size:,}", f"of {len(self.grid.nodes):,} fail"),
-            (f"{cascade.connectivity_loss:.0%}", "of pairs cut"),
+            (f"{cascade.size:,}", f"of {counted(len(self.grid.nodes), 'node')} {verb}"),
+            (percent(cascade.connectivity_loss), "of connections lost"),
         ]
         units = self.grid.metadata.get("units")
         unit = units.get(self.grid.systems[0]) if isinstance(units, dict) else None
@@ -92,19 +107,30 @@ class MarginStory:
         return " ".join(f"At {alpha:.0%}: {words}" for alpha, words in zip(self.alphas, clauses, strict=True))
 
 
+def worst_rise(curve: pd.DataFrame, exact: bool) -> tuple[float, float] | None:
+    """Return the two neighbouring margins between which the loss grows most, if it ever does."""
+    margins = _ON_THE_SLIDER if exact else curve.index.to_numpy()
+    rises = np.diff(curve["connectivity_loss"].asof(margins))
+    worst = rises.argmax()
+    return (margins[worst], margins[worst + 1]) if rises[worst] > 0 else None
+
+
 def verdict(curve: pd.DataFrame, target: float, exact: bool) -> str:
-    """Say what margin a target needs, and how often more margin is worse."""
-    needed, change = overload.required_margin(curve, target), curve["connectivity_loss"].diff()
-    if math.isinf(needed):
-        text = f"No margin {'' if exact else 'tried '}keeps the loss within {target:.0%}."
+    """Say what margin a target needs, and where more margin is worse."""
+    needed, loss = overload.required_margin(curve, target), curve["connectivity_loss"]
+    tried = "" if exact else " tried"
+    if loss.min() == loss.max():
+        text = f"The loss is {percent(loss.max())} at every margin{tried}, which "
+        text += f"{'meets' if needed == 0 else 'misses'} the target."
+    elif math.isinf(needed):
+        text = f"Even the largest margin{tried} loses more than {target:.0%}."
     elif needed == 0:
-        text = f"The loss is within {target:.0%} at every margin{'' if exact else ' tried'}."
+        text = f"The loss is within {target:.0%} at every margin{tried}."
     else:
         text = f"From a margin of {math.ceil(needed * 1000) / 1000:.1%} the loss stays within {target:.0%}."
-    rises, jumps = int((change > 0).sum()), int((change.abs() > 0).sum())
-    if rises:
-        text += f" More margin is worse at {rises:,} of {plural(jumps, 'jump')}."
-    return text if exact else f"{text} A large grid is tried every 10%."
+    if margins := worst_rise(curve, exact):
+        text += f" More is not always better: a margin of {margins[1]:.0%} is worse than {margins[0]:.0%}."
+    return text if exact else f"{text} On a grid this large, margins are tried in steps of 10%."
 
 
 def _both(first: pd.Series, second: pd.Series) -> pd.Series:
@@ -118,12 +144,12 @@ def _events(cascade: overload.Cascade, step: int) -> str:
         return "the cascade is over."
     counts = cascade.cause[cascade.step == step].value_counts()
     events = [
-        f"{plural(counts[key], 'node')} {words.lower()}"
+        f"{counted(counts[key], 'node')} {words.lower()}"
         for key, (words, _) in _CAUSES.items()
         if key in counts
     ]
     if lines := int((cascade.links["step"] == step).sum()):
-        events.append(f"{plural(lines, 'line')} tripped")
+        events.append(f"{counted(lines, 'line')} tripped")
     return f"{', '.join(events)}{', and the cascade ends' if step == last else ''}."
 
 

@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from .... import overload
-from ...._core import as_id
+from ...._core import as_id, counted
 from ...._render import Heat, Layer, Marks, amount, name_of, node_names, sentences, theme
 from ....network import Network
 from ....overload._api import ALPHA, STUDY_TABLES, TABLE_1
 from ....typing import Progress
 from ..._kit import Dashboard, Note, Picker, State, Table, controls, heading, inputs
-from ..overload_parts import flow_choice, grid_of, margin_slider, model_options
-from .charts import PREDICTORS, Boxes, Scatters
+from ..overload_parts import flow_choice, grid_of, margin_slider, model_options, percent
+from .charts import PREDICTORS, SCORES, Boxes, Scatters
 
-_MEASURES = {"x_inf": "Whole cascade, X∞"} | {name: words for name, (words, _) in PREDICTORS.items()}
+_MEASURES = {"x_inf": "Whole cascade"} | {name: words for name, (words, _) in PREDICTORS.items()}
 
 
 class _RankingKey(NamedTuple):
@@ -60,12 +60,12 @@ class ScreeningDashboard(Dashboard):
         super().__init__("05_vulnerability_screening")
         self._picker = Picker(self._page, net)
         self.network, self.trigger = self._picker.list, State()
-        self.alpha, self.flow = margin_slider("Safety margin α", ALPHA), flow_choice()
+        self.alpha, self.flow = margin_slider("Safety margin", ALPHA), flow_choice()
         self.colour = controls.choice("Colour the map by", {words: name for name, words in _MEASURES.items()})
         self.networks = controls.choice(
-            "Networks in each study", {"100": 100, "1,000 (as in the paper)": 1000, "5,000": 5000}
+            "Random grids of each kind", {"100": 100, "1,000": 1000, "5,000": 5000}
         )
-        self.score = controls.switch({"ρ": "rho", "R20": "r20"})
+        self.score = controls.switch({words: name for name, words in SCORES.items()})
         self._lead, self._footnote = Note(style="ic-lead"), Note()
         self._scores = Table().add_class("ic-whole")
         self._scatters, self._boxes, self._studied, self._hint = Scatters(), Boxes(), heading(""), Note()
@@ -86,12 +86,12 @@ class ScreeningDashboard(Dashboard):
                 self.flow,
                 self.colour,
                 self._hint,
-                heading("Sensitivity studies"),
+                heading("On other grids"),
                 self.networks,
                 self.score,
                 Note(
-                    "Random variants of the IEEE test system at a margin of 20%, whatever is chosen above. "
-                    "A box holds half of the networks, and its line 90%."
+                    "These are variants of a 24-node test grid, whatever is chosen above. "
+                    "A box holds the middle half of their scores, and its line nine in ten."
                 ),
             ],
             [self._lead, self._scores, self._footnote, self._studied, self._boxes.widget],
@@ -126,14 +126,13 @@ class ScreeningDashboard(Dashboard):
 
     def _show(self, key: _RankingKey, table: pd.DataFrame, cascade: overload.Cascade | None) -> None:
         grid = grid_of(key.net)
-        dots = table.assign(name=node_names(grid))
         if key != self._ranked:
             self._ranked, self._ranking = key, table
             self._picker.describe()
             self._picker.say(table.attrs["notes"])
-            self._scatters.show(dots)
+            self._scatters.show(table, node_names(grid))
             self._show_scores(table)
-        self._scatters.mark(dots.iloc[:0] if cascade is None else dots.loc[cascade.step.index[:1]])
+        self._scatters.mark(table.index[:0] if cascade is None else cascade.step.index[:1])
         self.colour.disabled = cascade is not None
         if cascade is None:
             self._hint.show("Click a node to see its cascade.")
@@ -143,7 +142,10 @@ class ScreeningDashboard(Dashboard):
             self._map.paint(grid, *_first_and_later(cascade.step))
         size = len(table)
         self._map.annotate(
-            sentences(table["x1"] * size, "Its loss fails {:,.0f} by the first step,".format),
+            sentences(
+                table["x1"] * size,
+                lambda count: f"If it fails: {counted(round(count), 'node')} out after one step,",
+            ),
             sentences(table["x_inf"] * size, lambda count: f"and {count:,.0f} of {size:,} in the end."),
         )
         if self._study is None and not self._runner.running("studies"):
@@ -155,23 +157,19 @@ class ScreeningDashboard(Dashboard):
         scores.insert(1, "paper_rho", TABLE_1.loc[name] if as_published else np.nan)
         scores["paper_r20"] = STUDY_TABLES["r20"].loc["rewiring"] if as_published else np.nan
         self.tables = self.tables | {"ranking": table, "scores": scores}
-        shown = scores.set_axis(["ρ", "Paper", "R20", "Paper*"], axis=1)
-        formats = dict.fromkeys(shown, "{:.3f}".format)
-        shown.insert(0, "Predictor", [words for words, _ in PREDICTORS.values()])
-        self._scores.show(shown if as_published else shown[["Predictor", "ρ", "R20"]], formats)
-        paper = (
-            "*Its mean on rewired 24-bus grids." if as_published else "The paper used the RTS, paths and 20%."
-        )
+        columns = {"rho": SCORES["rho"], "paper_rho": "Published", "r20": SCORES["r20"]}
+        shown = scores[list(columns)].rename(columns=columns)
+        shown.insert(0, "Measure", [words for words, _ in PREDICTORS.values()])
+        formats = dict.fromkeys([SCORES["rho"], "Published"], "{:.3f}".format) | {SCORES["r20"]: percent}
+        self._scores.show(shown if as_published else shown.drop(columns="Published"), formats)
         self._footnote.show(
-            "ρ: how alike the two rankings are, up to 1. R20: the risk in the predictor's top fifth of the "
-            f"nodes, over that in the true top fifth. {paper}"
+            "Order match is 1 if a measure ranks the nodes as their whole cascades do, and 0 if it is no "
+            "guide. Harm found is what its top fifth of the nodes bring down, as a share of what the worst "
+            "fifth do."
+            + (" Published is the match that the method's authors found." if as_published else "")
+            + (" A dash means that all nodes tie." if scores["rho"].hasnans else "")
         )
-        rho = scores["rho"].dropna()
-        self._lead.show(
-            f"Best predictor here: {_MEASURES[rho.idxmax()]} (ρ = {rho.max():.2f})."
-            if len(rho)
-            else "Every node starts a cascade of the same size, so there is nothing to predict."
-        )
+        self._lead.show(_verdict(table, scores["rho"]))
 
     def _run_studies(self) -> None:
         networks = self.networks.value
@@ -179,17 +177,31 @@ class ScreeningDashboard(Dashboard):
         def show(result: overload.Sensitivity) -> None:
             self._study, self._shown_networks = result, networks
             self.tables = self.tables | {"sensitivity": result.summary, "sensitivity samples": result.samples}
-            self._studied.show(f"Five studies, {networks:,} networks each")
+            self._studied.show(f"Five kinds of random grid, {networks:,} of each")
             self._draw_studies()
 
         def work(progress: Progress) -> overload.Sensitivity:
+            self._boxes.widget.await_drawing(self.widget)
             return overload.sensitivity(networks=networks, alpha=ALPHA, progress=progress)
 
-        self._run(work, show, f"Screening {5 * networks:,} networks", lane="studies")
+        self._run(work, show, f"Screening {5 * networks:,} grids", lane="studies")
 
     def _draw_studies(self) -> None:
         if self._study is not None:
             self._boxes.show(self._study, self.score.value)
+
+
+def _verdict(table: pd.DataFrame, rho: pd.Series) -> str:
+    if len(table) == 1:
+        return "There is only one node, so there is nothing to rank."
+    if table["x_inf"].nunique() == 1:
+        return "Every node starts a cascade of the same size, so there is nothing to predict."
+    rho = rho.round(9)
+    if not rho.max() > 0:
+        return "None of the quick measures points to the dangerous nodes here."
+    *others, last = (f"the {_MEASURES[name].lower()}" for name in rho.index[rho == rho.max()])
+    best = f"measures here are {', '.join(others)} and {last}" if others else f"measure here is {last}"
+    return f"The best quick {best}, with an order match of {rho.max():.2f} out of 1."
 
 
 def _heat(table: pd.DataFrame, measure: str) -> Heat:
@@ -200,7 +212,7 @@ def _heat(table: pd.DataFrame, measure: str) -> Heat:
 def _first_and_later(step: pd.Series) -> list[Layer]:
     return [
         Marks(step.index[step == 0], theme.INK),
-        Marks(step.index[step == 0], theme.INK, "Trigger", ring=True),
+        Marks(step.index[step == 0], theme.INK, "Fails first", ring=True),
         Marks(step.index[step == 1], theme.RED, "Fails in the first step"),
         Marks(step.index[step > 1], theme.ORANGE, "Fails later"),
     ]

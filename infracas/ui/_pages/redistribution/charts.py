@@ -1,5 +1,6 @@
 """The charts of the Over time page: failures over time, and the loads of one run."""
 
+import math
 from typing import Any, TypeVar
 
 import numpy as np
@@ -7,9 +8,10 @@ import pandas as pd
 from bokeh.core.properties import value
 from bokeh.models import HoverTool, Range1d
 
-from ...._render import name_of, plural, theme
+from ...._core import counted
+from ...._render import name_of, theme
 from ...._style import figures
-from ..._charts import LivePlot
+from ..overload_parts import OneWayPlot
 from .study import DAY, RATES, OverloadStudy, every
 
 _RATE_COLOURS = dict(zip(RATES, (theme.GREEN, theme.BLUE, theme.ORANGE, theme.PURPLE), strict=True))
@@ -39,9 +41,9 @@ class FailureChart:
         plot.multi_line("xs", "ys", source=self._before, line_color=theme.INK, line_dash="dashed")
         lines = plot.multi_line("xs", "ys", source=self._lines, line_color="colour", line_width="width")
         plot.text("x", "y", "text", source=self._labels, text_color="colour", x_offset=4, **_TEXT)
-        tips = "@name: $snap_y{0,0.00} nodes"
+        tips = "@name: $snap_y{0,0.00} on average"
         plot.add_tools(HoverTool(renderers=[lines], tooltips=tips, line_policy="nearest"))
-        self.widget = LivePlot(plot)
+        self.widget = OneWayPlot(plot)
 
     def show(self, study: OverloadStudy) -> None:
         curve, before = study.after.curve, study.before.curve["failed"]
@@ -79,7 +81,7 @@ class FailureChart:
         labels = [(values.iloc[-1], name, colour) for values, colour, _, name in lines if name]
         labels += [(values.iloc[-1], "before (dashes)", theme.INK) for values in earlier]
         self._label(sorted(labels), end / unit, top)
-        self._x.end, self._y.end = (1.5 if labels else 1) * end / unit, top  # with room for the labels
+        self._x.end, self._y.end = (1.65 if labels else 1) * end / unit, top  # with room for the labels
         self._plot.xaxis.update(axis_label=axis, bounds=(0, end / unit))
         self._plot.ygrid.visible = not labels
 
@@ -106,7 +108,7 @@ class LoadChart:
         )
         self._limits = figures.empty_source("x0", "x1", "critical", "failure", "colour")
         self._x, self._y = Range1d(), Range1d()
-        self._plot = plot = figures.chart("", "Load", height=190, x_range=self._x, y_range=self._y)
+        self._plot = plot = figures.chart("", "Load", height=200, x_range=self._x, y_range=self._y)
         limits = [
             plot.segment("x0", y, "x1", y, source=self._limits, line_color="colour", line_dash=dash)
             for y, dash in [("critical", "dashed"), ("failure", "solid")]
@@ -117,8 +119,8 @@ class LoadChart:
         keys = {"Breaker's limit": limits[0], "Failure limit": limits[1], "Fails": ends}
         for label, colour in [("Will fail", theme.ORANGE), ("Holds", theme.GREY), ("Reinforced", theme.BLUE)]:
             keys[label] = plot.line([np.nan], [np.nan], line_color=colour, line_width=2)
-        figures.add_legend(plot, keys.items(), columns=6)
-        self.widget = LivePlot(plot)
+        figures.add_legend(plot, keys.items(), columns=3)
+        self.widget = OneWayPlot(plot)
 
     def show(self, study: OverloadStudy, trace: pd.DataFrame, zoomed: bool) -> str:
         """Draw the run, or only its largest cascade, and return its story in a sentence or two."""
@@ -218,12 +220,16 @@ def _story(study: OverloadStudy, failures: pd.DataFrame, cascade: pd.DataFrame) 
     if failures.empty:
         return "no node fails."
     first, minutes = cascade.iloc[0], cascade["minute"].iloc[-1] - cascade["minute"].iloc[0]
-    pace = f"within {minutes:,.0f} minutes" if minutes else "at one instant"
+    name = name_of(study.net, first["node"])
+    day = "" if study.overloaded else f" on day {int(first['minute'] // DAY) + 1}"
+    if len(failures) == 1:
+        return f"only {name} fails{day}."
+    pace = f"within {counted(math.ceil(round(minutes, 6)), 'minute')}" if minutes else "at one instant"
     tripped = int((failures["event"] == "trip").sum())
-    total = f"{plural(len(failures), 'node')} lost, {tripped:,} by a breaker"
+    by_breaker = {0: "none", len(failures): "each"}.get(tripped, f"{tripped:,}")
+    total, cause = f"{len(failures):,} nodes fail", f"{by_breaker} by a breaker"
     if study.overloaded:
-        return f"{total}, {pace}."
-    day, name = int(first["minute"] // DAY) + 1, name_of(study.net, first["node"])
+        return f"{total} {pace}, {cause}."
     if len(cascade) == 1:
-        return f"{total}; {name} fails alone on day {day}."
-    return f"{total}; {len(cascade):,} {pace} on day {day}, from {name}."
+        return f"{total}, {cause}. None sets off another; {name} fails{day}."
+    return f"{total}, {cause}. A cascade from {name}{day} takes {len(cascade):,} {pace}."

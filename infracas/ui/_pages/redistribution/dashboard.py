@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...._render import Heat, Layer, Marks, amount, name_of, plural, sentences, theme
+from ...._core import counted
+from ...._render import Heat, Layer, Marks, amount, name_of, sentences, theme
+from ....errors import InputError
 from ....network import Network
 from ....redistribution._api import neighbour_counts
 from ....typing import Progress
 from ..._kit import Dashboard, Figures, Note, Picker, State, Table, controls, heading, inputs
+from ..overload_parts import percent
 from .charts import FailureChart, LoadChart
 from .study import RATES, OverloadQuestion, OverloadStudy, every, study
 
@@ -44,6 +47,8 @@ class RedistributionDashboard(Dashboard):
         Controls: a tuple of ids to reinforce, and the share by which their limits rise.
     view
         Control: whether the map shows the chances ``"before"`` or ``"after"`` reinforcing.
+    zoom
+        Control: whether the chart of one run shows only its largest cascade, or all 30 days.
     tables
         The results on screen, by name.
 
@@ -62,7 +67,7 @@ class RedistributionDashboard(Dashboard):
         self.network, self.overloaded, self.reinforced = self._picker.list, State(()), State(())
         self.rate = controls.choice(
             "Each node is overloaded",
-            {f"{every(rate)} ({rate:.0e}/min)".replace("e-0", "e-"): rate for rate in RATES},
+            {every(rate): rate for rate in RATES},
             5e-5,
             hint="On average; the moments are random",
         )
@@ -74,12 +79,14 @@ class RedistributionDashboard(Dashboard):
                 "among those that work": "equal",
                 "by their spare capacity": "spare",
             },
-            hint="The first is the paper's rule: a failed neighbour's share is lost",
+            hint="Under the first rule, the share of a neighbour that has failed is dropped",
         )
-        self.strength = controls.slider("Reinforcing raises both limits by", 0.5, 0.1, 1.0, 0.1, format=".0%")
+        self.strength = controls.slider(
+            "Reinforcing raises a node's limits by", 0.5, 0.1, 1.0, 0.1, format=".0%"
+        )
         self.view = controls.switch({"Before": "before", "After reinforcing": "after"}, "after")
         self._tool = controls.switch({"Overload it": "overload", "Reinforce it": "reinforce"})
-        self._zoom = controls.switch({"Largest cascade": True, "All 30 days": False})
+        self.zoom = controls.switch({"Largest cascade": True, "All 30 days": False})
         self._back = controls.button("Back to random overloads", lambda: self.overloaded.set(()))
         self._undo = controls.button("Undo reinforcing", lambda: self.reinforced.set(()))
         self._title, self._figures, self._summary = heading(""), Figures(), Note(style="ic-lead")
@@ -93,9 +100,12 @@ class RedistributionDashboard(Dashboard):
         self._watch(self.rate, self.delay, self.sharing, self.strength, then=self._simulate)
         self._watch(self.overloaded, self.reinforced, then=self._simulate)
         self._watch(self.view, then=self._paint)
-        self._watch(self._zoom, then=self._plot_loads)
+        self._watch(self.zoom, then=self._plot_loads)
         self._map.on_click(self._guard(self._click))
-        another = controls.button("Another run", self._guard(self._next_run), hint="Runs of other sizes")
+        self._another = controls.button(
+            "Another run", self._guard(self._next_run), hint="A run in which more or fewer nodes fail"
+        )
+        self._remember("run", self._chosen_run, self._open_run)
         self._compose(
             [
                 self._picker,
@@ -122,7 +132,7 @@ class RedistributionDashboard(Dashboard):
             ],
             under_map=[
                 controls.column(
-                    controls.row(heading("Loads in one run"), self._zoom, another),
+                    controls.row(heading("One run"), self.zoom, self._another),
                     self._loads.widget,
                     self._caption,
                 )
@@ -146,10 +156,23 @@ class RedistributionDashboard(Dashboard):
         for widget in (self.strength, self.view, self._undo):
             controls.set_visible(widget, reinforced)
         controls.set_visible(self._back, what_if)
-        controls.set_visible(self._zoom, not what_if)
+        controls.set_visible(self.zoom, not what_if)
         self.rate.disabled = what_if
 
-    def _simulate(self) -> None:
+    def _chosen_run(self) -> int | None:
+        """Return the number of the run on screen, as its caption has it, unless that is the first offered."""
+        return (
+            None
+            if self._last is None or self._shown.number == self._last.examples[0]
+            else self._shown.number + 1
+        )
+
+    def _open_run(self, number: object) -> None:
+        if not isinstance(number, int) or isinstance(number, bool):
+            raise InputError("A run is a whole number.")
+        self._simulate(number - 1)
+
+    def _simulate(self, run: int | None = None) -> None:
         self._restored()
         self._runner.drop("run")
         values = (self.rate, self.delay, self.sharing, self.overloaded, self.reinforced, self.strength)
@@ -160,7 +183,10 @@ class RedistributionDashboard(Dashboard):
 
         def work(progress: Progress) -> tuple[OverloadStudy, _Replay]:
             found = study(question, last, progress)
-            return found, _Replay(found.examples[0], found.after.trace(found.examples[0]))
+            number = found.examples[0] if run is None else run
+            if number not in found.examples:
+                raise InputError(f"Run {number + 1:,} is not among those that this page shows.")
+            return found, _Replay(number, found.after.trace(number))
 
         self._run(work, lambda outcome: self._show(*outcome), "Simulating")
 
@@ -184,7 +210,7 @@ class RedistributionDashboard(Dashboard):
         self._scope.show(found.scope)
         controls.set_visible(self._scope, bool(found.scope))
         span = "24 hours" if found.overloaded else "30 days"
-        self._title.show(f"After {span}, mean of {result.runs:,} runs")
+        self._title.show(f"After {span}, average of {result.runs:,} runs")
         self._figures.show(*_figures(found))
         self._summary.show(_summary(found))
         self._trend.show("Over time" + ("" if found.rates is None else ", by how often overloads come"))
@@ -192,6 +218,7 @@ class RedistributionDashboard(Dashboard):
         self._table.show(_ranking(found), dict.fromkeys(["Chance", "Before", "After"], "{:.1%}".format))
         self._map.clickable = result.probability.index
         self.view.value = "after"
+        self._another.disabled = len(found.examples) == 1
         self._show_run(run)
         self._paint()
         self._map.annotate(_remarks(found))
@@ -203,7 +230,7 @@ class RedistributionDashboard(Dashboard):
 
     def _plot_loads(self) -> None:
         if self._last is not None:
-            story = self._loads.show(self._last, self._shown.trace, self._zoom.value)
+            story = self._loads.show(self._last, self._shown.trace, self.zoom.value)
             self._caption.show(f"Run {self._shown.number + 1:,}: {story}")
 
     def _paint(self) -> None:
@@ -230,18 +257,21 @@ def _scale(chances: np.ndarray) -> tuple[float, float]:
 
 def _figures(found: OverloadStudy) -> list[tuple[str, str]]:
     result = found.after
+    before = _count(found.before.failed)
     if found.change is not None:
-        change = found.change.curve["difference"].iloc[-1]
+        change = found.change.curve["difference"].iloc[-1] / (found.before.failed or np.nan)
+        sign = "+" if change > 0.005 else "−" if change < -0.005 else ""
         return [
-            (_count(found.before.failed), "nodes fail before"),
+            (before, "node fails before" if before == "1" else "nodes fail before"),
             (_count(result.failed), "after reinforcing"),
-            (f"{change / found.before.failed:+.0%}" if found.before.failed else "–", "change"),
+            ("–" if np.isnan(change) else f"{sign}{percent(abs(change))}", "change"),
         ]
+    size = len(result.probability)
     at_least = result.sizes["probability"].iloc[::-1].cumsum()  # from the largest loss down
     return [
-        (_count(result.failed), f"of {plural(len(result.probability), 'node')} fail"),
-        (f"{result.curve['share'].iloc[-1]:.0%}", "of the network"),
-        (_count((at_least >= 0.05).idxmax()), "or more fail in 1 run of 20"),
+        (before, f"of {counted(size, 'node')} {'fails' if before == '1' or size == 1 else 'fail'}"),
+        (percent(result.curve["share"].iloc[-1]), "of the network"),
+        (_count((at_least >= 0.05).idxmax()), "at most, in 19 runs of 20"),
     ]
 
 
@@ -249,20 +279,31 @@ def _summary(found: OverloadStudy) -> str:
     verb = "is" if len(found.overloaded) == 1 else "are"
     what_if = f"If {_names(found.net, found.overloaded)} {verb} overloaded" if found.overloaded else ""
     if found.change is None:
-        end = found.after.curve.iloc[-1]
-        return (
-            f"{what_if or 'With no repairs'}, {_count(end['low'])} to {_count(end['high'])} nodes fail "
-            "on average (90% confidence)."
+        opening, sizes = (
+            what_if or "With no repairs",
+            found.after.sizes.index[found.after.sizes["probability"] > 0],
         )
+        if len(sizes) > 1:
+            end = found.after.curve.iloc[-1]
+            return f"{opening}, the average loss is {_nodes(end['low'], end['high'])} (90% confidence)."
+        if sizes[0] == 0:
+            return f"{opening}, no node fails in any run."
+        return f"{opening}, {counted(sizes[0], 'node fails', 'nodes fail')} in every run."
     end = found.change.curve.iloc[-1]
     if end["high"] < 0:
-        effect = f"saves {_count(-end['high'])} to {_count(-end['low'])} nodes (90% confidence)"
+        effect = f"saves {_nodes(-end['high'], -end['low'])} on average (90% confidence)"
     elif end["low"] > 0:
-        effect = f"costs {_count(end['low'])} to {_count(end['high'])} more nodes (90% confidence)"
+        effect = f"loses a further {_nodes(end['low'], end['high'])} on average (90% confidence)"
     else:
         effect = "makes no difference that these runs can show"
     opening = f"{what_if}, reinforcing" if what_if else "Reinforcing"
     return f"{opening} {_names(found.net, found.reinforced)} {effect}."
+
+
+def _nodes(low: float, high: float) -> str:
+    """Write a range of numbers of nodes, as one number if its ends read the same."""
+    first, last = _count(max(low, 0)), _count(high)
+    return f"{last if first == last else f'{first} to {last}'} {'node' if last == '1' else 'nodes'}"
 
 
 def _ranking(found: OverloadStudy) -> pd.DataFrame:
@@ -282,8 +323,9 @@ def _remarks(found: OverloadStudy) -> pd.Series:
 
 
 def _names(net: Network, ids: list[str]) -> str:
-    return " and ".join(name_of(net, node) for node in ids) if len(ids) < 3 else plural(len(ids), "node")
+    return " and ".join(name_of(net, node) for node in ids) if len(ids) < 3 else counted(len(ids), "node")
 
 
 def _count(value: float) -> str:
-    return amount(round(float(value), 2))
+    """Write an average with two decimals, or four if it would seem to be none."""
+    return amount(round(float(value), 2) or round(float(value), 4))

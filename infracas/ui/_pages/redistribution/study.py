@@ -85,7 +85,7 @@ def study(question: OverloadQuestion, last: OverloadStudy | None, progress: Prog
 
     notes = ["Only the power system is simulated."] if len(nodes) < len(net.nodes) else []
     if own := list(table.columns.intersection(net.nodes.columns)):
-        notes.append(f"Its node columns {listing(own)} override the rules below.")
+        notes.append(f"The network has its own values for {listing(own)}, which come before the rules below.")
     before = change.before if change else after
     return OverloadStudy(question, overloaded, reinforced, before, after, change, rates, " ".join(notes))
 
