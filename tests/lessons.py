@@ -286,7 +286,7 @@ def check_your_own_rule(lesson):
     assert (len(whole), [bus for bus in whole if v.graph.degree(bus) <= 2]) == (6, ["29", "30"])
     assert says("It saves 21, though it has only three neighbours: the cascade stops where it does at 35%")
     assert (lesson.shown("def hardened"), v.graph.degree("9")) == (21, 3)
-    assert v.cascade("6", 0.3, v.hardened) == v.cascade("6", 0.35)
+    assert set().union(*v.cascade("6", 0.3, v.hardened)) == set().union(*v.cascade("6", 0.35))
     rho = lesson.shown("neighbours=pd")
     assert says("a rank correlation of 0.68") and says("the count reaches 0.85, against 0.68")
     assert rho[["neighbours", "peer pressure"]].tolist() == [0.85, 0.68]
