@@ -116,7 +116,7 @@ def answers(browser: Browser, server: harness.Server, names: Sequence[str]) -> I
             yield from answers_of_simulate(page, server)
         if "04_tolerance_sweeps" in names:
             visit(page, server, "04_tolerance_sweeps")
-            yield Row("the α slider to painted pixels, `germany`", nudge(page, "α"))
+            yield Row("the α slider to painted pixels, `germany`", nudge(page, "Safety margin"))
         if "09_what_if" in names:
             visit(page, server, "09_what_if")
             yield Row("a change of the wind to What if's first answer, `new-york`", first_estimate(page))

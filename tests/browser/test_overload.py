@@ -61,4 +61,4 @@ def test_coupled_shows_three_systems_their_curves_and_a_ranking(dashboard):
     with screen.repainted(page):
         screen.slide(page, "A grid node fails with its router", 0)
     assert screen.figures(page)["power"] == "0%"
-    expect(page.locator(".ic-results")).to_contain_text("The same in all 100 runs.")
+    expect(page.locator(".ic-results")).to_contain_text("Averages of 100 runs, good to about")
