@@ -289,3 +289,35 @@ def test_graphml_with_defaults_and_mixed_directions(tmp_path):
     (tmp_path / "a.graphml").write_bytes(GRAPHML.replace(' directed="true"', "").encode("latin-1"))
     with pytest.raises(ic.InputError, match="'p' - 'b' joins two systems"):
         ic.read(tmp_path / "a.graphml")
+
+
+TYPED = {
+    "Facilities": "Name,Type,Latitude,Longitude,Capacity (MW),Demand (MW),Population\n"
+    "Riverside,Power Plant,42.28,-83.78,120,,\nNorth,Substation,42.31,-83.75,40,30,12000\n"
+    "7,,42.3,-83.7,,5,\n",
+    "Lines": "From,To,Rating (MW)\nRiverside,North,100\nNorth,7,10\n",
+}
+
+
+def test_a_town_typed_with_everyday_headings(read):
+    net = read(TYPED)
+    assert net.nodes["kind"].to_dict() == {"Riverside": "plant", "North": "substation", "7": "node"}
+    assert net.nodes["supply"].tolist() == [120, 0, 0] and net.nodes["people"].sum() == 12000
+    assert net.links["rating"].tolist() == [100, 10] and net.crs == 4326
+    for heading in ("'Name'", "'Type'", "'Population'", "capacity was taken as its supply"):
+        assert heading in " ".join(net.metadata["notes"])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "column", "expected"),
+    [
+        ("Capacity (MW)", "Capacity (kW)", "supply", [0, 0, 0]),
+        ("Population", "Supply", "supply", [0, 12000, 0]),
+        ("Population", "Kind", "kind", ["node", "12000", "node"]),
+        ("12000", "many", "people", None),
+        ("Name", "Id", "people", None),
+    ],
+)
+def test_everyday_headings_give_way_to_the_network_s_own_and_to_doubt(read, old, new, column, expected):
+    nodes = read(TYPED | {"Facilities": TYPED["Facilities"].replace(old, new)}).nodes
+    assert (nodes[column].tolist() if column in nodes else None) == expected

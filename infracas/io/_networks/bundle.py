@@ -24,6 +24,8 @@ _NAMES = {
     "nodes": "nodes?|vertices",
     "links": "links?|edges?|arcs",
 }
+_EVERYDAY_NAMES = {"nodes": ("facilities", "sites", "assets"), "links": ("lines", "connections")}
+"""These count only where no table has one of the names above."""
 _SYSTEMS = ("power", "gas", "water", "communication", "telecommunication", "rail")
 
 Readers = dict[str, Callable[..., pd.DataFrame]]
@@ -104,7 +106,8 @@ def _choose(stems: dict[str, str], source: str, *, ours: bool) -> dict[str, tupl
     named = {
         role: {label: rest for label, (found, rest) in roles.items() if found == role} for role in TABLES
     }
-    for role in ("nodes", "links"):
+    for role, everyday in _EVERYDAY_NAMES.items():
+        named[role] = named[role] or {label: "" for label, stem in stems.items() if fold(stem) in everyday}
         if not named[role]:
             raise InputError(
                 f"{source} has no table called {role!r} (it has {listing(stems.values(), 8) or 'none'}). A "

@@ -9,6 +9,7 @@ from ..._core import listing, suggestion
 from ..._tabular import MISSING, as_numbers, clear_missing, find_column, fold, spatial, with_columns
 from ...errors import InputError
 from ...typing import Crs
+from .everyday import with_everyday_meanings, with_supply_of_plants
 
 _ENDS = (
     "source/target from/to from_id/to_id source_id/target_id from_node/to_node source_node/target_node "
@@ -60,6 +61,9 @@ def understand(
     The ``exact`` columns are already as they should be; the others are text, among which ``infer`` finds
     the numbers. ``projected`` says that the network's CRS is known to be so.
     """
+    is_everyday = role == "nodes" and not find_column(table, header_names(role))
+    if is_everyday:
+        table = _named_by_name(table, source, notes)
     loose = table.drop(columns=list(exact))
     names = _key_columns(table, role, source)
     for meaning, usual in _WORDS[role].items():
@@ -75,7 +79,22 @@ def understand(
     crs = None
     if role != "dependencies":
         table, crs = _places(table, list(other), role, source, projected)
-    return _renamed(table, names), crs
+    table = _renamed(table, names)
+    if is_everyday:
+        table = with_everyday_meanings(table, list(other), notes)
+        units = {_with_unit(other, meaning, source)[1] for meaning in ("capacity", "demand")}
+        if len(units - {""}) < 2:
+            table = with_supply_of_plants(table, notes)
+    return table, crs
+
+
+def _named_by_name(nodes: pd.DataFrame, source: str, notes: list[str]) -> pd.DataFrame:
+    """Give nodes without ids their names as ids, if they have any."""
+    column = _only(nodes, ["name"], source)
+    if column is None:
+        return nodes
+    notes.append(f"There is no column 'id', so the nodes go by their {column!r}.")
+    return nodes.assign(id=nodes[column])
 
 
 def _renamed(table: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
