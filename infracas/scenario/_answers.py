@@ -26,6 +26,7 @@ from ._scenario import (
     run_on,
     term,
 )
+from ._terms import change
 
 Answer = TypeVar("Answer")
 
@@ -159,3 +160,14 @@ def _key(scenario: Scenario) -> Hashable:
 
 def _protected_key(scenario: Scenario) -> Hashable:
     return _key(scenario), scenario.protected, tuple(scenario.protected_links)
+
+
+def useful(plan: Protection) -> Protection:
+    """Return a plan without the choices at its end that change nothing."""
+    losses = [plan.comparison["loss"].iloc[0], *plan.table["loss"]]
+    count = len(plan.table)
+    while count and change(losses[count - 1], losses[count]) == "none":
+        count -= 1
+    table = plan.table.head(count)
+    nodes = [node for node in plan.nodes if node in table.index]
+    return replace(plan, table=table, nodes=nodes, links=plan.links[: count - len(nodes)])

@@ -5,7 +5,7 @@ from . import _layers as layers
 from . import _parts as parts
 from . import _tables as tables
 from . import _words as words
-from ._answers import Answers
+from ._answers import Answers, useful
 from ._area_view import AreaView
 from ._briefing import compose
 from ._example import telling_example
@@ -55,6 +55,7 @@ __all__ = [
     "terms",
     "two_digits",
     "unit_of",
+    "useful",
     "with_settings",
     "words",
 ]

@@ -19,7 +19,7 @@ from ..planning import Protection, Restoration
 from ..service._api import ALL_SYSTEMS
 from ..typing import Executor, FilePath, Progress
 from . import _charts, _file, _layers, _tables, _words
-from ._answers import Answers
+from ._answers import Answers, useful
 from ._area_view import AreaView
 from ._areas import read_areas
 from ._example import telling_example
@@ -129,12 +129,14 @@ def compose(
     by_area = answers.by_area(outcome, areas, stage(progress, 1, 5))
     harmful = (unprotected or outcome).impact.table["mean"][outcome.loss] > 0
     sections, brief = [_who(outcome), _where(outcome, by_area), _when(outcome), _why(outcome)], []
+    if scenario.hazard is not None and (scenario.failed or scenario.failed_links):
+        brief.append(f"<b>Also out.</b> {escape(_tables.taken_out(scenario))}")
     if by_area:
         brief.append(f"<b>Where.</b> {escape(by_area.sentence())}")
     if unprotected:
         brief.append(f"<b>Already counted.</b> {escape(_words.precaution_sentence(outcome, unprotected))}")
     if harmful and (k or budget):
-        protection = answers.protect(outcome, k, budget, stage(progress, 2, 5))
+        protection = useful(answers.protect(outcome, k, budget, stage(progress, 2, 5)))
         whole = answers.whole_losses(outcome, protection, stage(progress, 3, 5))
         advice = _words.protection_sentence(outcome, protection, whole)
         sections.append(_protect(outcome, protection, advice))
@@ -207,11 +209,10 @@ def _where(outcome: Outcome, view: AreaView | None) -> str:
         return ""
     net, ids = outcome.scenario.net, _layers.affected(outcome)
     maps = (_map(net, ids, (426, 400), view.layer(column), bare=True) for column in ("share", "hours"))
+    drawn = _pair(*maps) if view.table["share"].count() > 1 else ""  # one area is only a patch of colour
     title = f"By {view.noun}" + (f": the first {_AREAS} of {len(listed):,}" if len(listed) > _AREAS else "")
     table = _table(title, listed.head(_AREAS), **view.formats)
-    return _section(
-        "Where, and for how long", _text(view.sentence()), _pair(*maps), table, _note(view.note(_AREAS))
-    )
+    return _section("Where, and for how long", _text(view.sentence()), drawn, table, _note(view.note(_AREAS)))
 
 
 def _who(outcome: Outcome) -> str:

@@ -19,7 +19,7 @@ from ._local import split
 from ._measures import drafted
 from ._parts import labels
 from ._scenario import Outcome, Scenario, has_local_lines, sizes, term, terms
-from ._terms import change
+from ._terms import change, count_parts
 from ._words import MODELS, curves_origin, hazard_name, model_of, place
 
 _ROUND_HOURS = 0, 6, 12, 24, 48, 72
@@ -64,6 +64,13 @@ def lost_by_network(outcome: Outcome) -> pd.Series:
 def assumptions(scenario: Scenario) -> pd.DataFrame:
     """Return the settings, each in a few words."""
     return _settings(scenario).rename_axis("Setting").reset_index(name="Value")
+
+
+def taken_out(scenario: Scenario) -> str:
+    """Say what is out in every run, whatever the hazard does."""
+    count = count_parts(len(scenario.failed), len(scenario.failed_links))
+    names = _settings(scenario)["Taken out"].partition(": ")[2]
+    return f"Whatever the hazard does, the figures count {count} as out ({names})."
 
 
 def _settings(scenario: Scenario) -> pd.Series:

@@ -13,9 +13,10 @@ from ..hazards import Description
 from ..hazards._api import curves_in_use, graded, origin
 from ..network import Network
 from ..planning import Protection, Restoration
+from ..service._api import ALL_SYSTEMS
 from ._area_view import duration
 from ._measures import MoreBackup
-from ._scenario import Outcome, Scenario, has_local_lines, local_lines_of, precautions, term
+from ._scenario import Outcome, Scenario, has_local_lines, local_lines_of, precautions, term, terms
 from ._terms import change, count_parts, percent, rough, unit_of
 
 MODELS = {"service": "Service model", "fcas": "F-Cas (the paper)"}
@@ -230,11 +231,24 @@ def over_time(outcome: Outcome) -> str:
         return "No backup or store runs out here, so the loss stays as it is until the repairs."
     changes = loss.index[loss.diff().abs() > 1e-9 * loss.max()]
     if changes.empty:
-        return f"Backups or stores run out, but the mean loss of {own.service} stays as it is."
+        others = _growing_losses(outcome, outcome.timeline)
+        return f"Backups or stores run out, but the mean loss of {own.service} stays as it is.{others}"
     return (
         f"The mean loss is {own.amount(loss.iloc[0])} at once, and {own.amount(loss.iloc[-1])} after "
         f"{plural(round(changes[-1], 1), 'hour')} without repairs, as backups and stores run out."
     )
+
+
+def _growing_losses(outcome: Outcome, timeline: pd.DataFrame) -> str:
+    """Say which systems lose more in the end than at once, each by its first measure."""
+    total = outcome.impact.table["total"]
+    said: dict[str, str] = {}
+    for measure, own in terms(outcome).items():
+        if measure != ALL_SYSTEMS and total[measure] > 0:
+            first, last = (percent(share) for share in timeline[measure].iloc[[0, -1]] / total[measure])
+            sentence = f" That of {own.service} goes from {first} to {last}."
+            said.setdefault(own.service, "" if first == last else sentence)
+    return "".join(said.values())
 
 
 def precaution_sentence(outcome: Outcome, before: Outcome) -> str:

@@ -92,3 +92,25 @@ def test_a_loss_through_local_lines_alone_proposes_nothing_and_is_not_called_no_
     text = briefing(scenario, tmp_path)
     assert "Local lines fail, but" in text and "No choice within this limit" in text
     assert "Nothing is damaged" not in text and "proposal" not in text
+
+
+@pytest.mark.slow
+def test_a_small_town_s_briefing_names_the_cut_and_the_hospital_and_leaves_out_what_says_nothing(tmp_path):
+    nodes = {
+        "id": ["Plant", "North", "South", "Hospital"],
+        "system": ["power", "power", "power", "health"],
+        "supply": [9, 0, 0, 0],
+        "demand": [0, 1, 1, 1],
+        "x": [-83.78, -83.75, -83.74, -83.7],
+        "y": [42.28, 42.31, 42.25, 42.3],
+    }
+    links = {"source": ["Plant", "Plant"], "target": ["North", "South"]}
+    needs = {"provider": ["North"], "dependent": ["Hospital"], "backup_hours": [24]}
+    far = ic.hazards.Earthquake(-70, 42, 5)
+    scenario = Scenario(ic.Network(nodes, links, needs, crs=4326), far, failed_links=[0], runs=4)
+    write_briefing(scenario.run(warn=False), tmp_path / "b.html", k=3)
+    text = Page(tmp_path / "b.html").text
+    assert "the figures count 1 link as out (Plant – North)" in text
+    assert "That of health goes from 0% to 100%." in text
+    assert "Protecting 1 link cuts" in text and "alone do" not in text
+    assert "In Washtenaw" in text and "by county" not in text

@@ -1,14 +1,12 @@
 """Step 3: what to protect before the hazard."""
 
-from dataclasses import replace
-
 import ipywidgets as widgets
 
 from ...._core import stage
 from ...._render import theme
 from ....planning import Protection
 from ....scenario import Outcome, Scenario
-from ....scenario._api import change, charts, layers, parts, tables, term, words
+from ....scenario._api import charts, layers, parts, tables, term, useful, words
 from ....typing import Progress
 from ..._kit import Note, Table, Tabs, controls, heading, inputs
 from .edits import toggled
@@ -84,7 +82,7 @@ class ProtectStep(SearchStep):
 
         def work(progress: Progress) -> tuple[Protection, tuple[float, float] | None]:
             found = answers.protect(outcome, *limit, stage(progress, 0, 5, span=4))
-            return found, answers.whole_losses(outcome, _useful(found), stage(progress, 4, 5))
+            return found, answers.whole_losses(outcome, useful(found), stage(progress, 4, 5))
 
         if measuring:
             self._effects.show()
@@ -103,7 +101,7 @@ class ProtectStep(SearchStep):
         self.state.change(protected=toggled(self.state.scenario.protected, node))
 
     def _show_plan(self, found: Protection, whole: tuple[float, float] | None) -> None:
-        self._plan = plan = _useful(found)
+        self._plan = plan = useful(found)
         outcome, scenario = self.state.outcome, self.state.outcome.scenario
         self._advice.show(words.protection_sentence(outcome, plan, whole))
         self._chart.value = charts.protection(outcome, plan, (CHART_WIDTH, 200))
@@ -121,17 +119,6 @@ class ProtectStep(SearchStep):
         outcome, ids = self.state.outcome, list(self._plan.table.index) if self._plan else []
         shading = layers.outage(outcome, self.state.unprotected, by_network=True)
         self.paint(shading, *parts.numbered(outcome, ids, theme.BLUE, "Proposed"))
-
-
-def _useful(plan: Protection) -> Protection:
-    """Return a plan without the choices at its end that change nothing."""
-    losses = [plan.comparison["loss"].iloc[0], *plan.table["loss"]]
-    count = len(plan.table)
-    while count and change(losses[count - 1], losses[count]) == "none":
-        count -= 1
-    table = plan.table.head(count)
-    nodes = [node for node in plan.nodes if node in table.index]
-    return replace(plan, table=table, nodes=nodes, links=plan.links[: count - len(nodes)])
 
 
 def _effect(outcome: Outcome, unprotected: Outcome | None) -> str:
