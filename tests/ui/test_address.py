@@ -10,7 +10,7 @@ import pytest
 
 import infracas as ic
 from infracas import _workspace
-from infracas.ui._kit import Dashboard, State, address_bar, address_text
+from infracas.ui._kit import Dashboard, Sent, State, address_bar, address_text
 from infracas.ui._kit.runner import Runner
 from infracas.ui._registry import PAGES
 
@@ -39,7 +39,7 @@ VISITS = {
     ),
     "RedistributionDashboard": (
         "ieee30",
-        {"overloaded": ("6",), "reinforced": ("4", "10"), "delay": 5, "view": "before"},
+        {"overloaded": ("6",), "reinforced": ("4", "10"), "delay": 5, "view": "before", "zoom": False},
     ),
     "WhatIfDashboard": ("toy", {"network": "rts24", "magnitude": 7.0, "step": 2, "crews": 3}),
 }
@@ -106,9 +106,7 @@ def test_a_page_opens_on_its_address_as_it_was_left(visit, kind):
     assert {name: getattr(again, name).value for name in changes} == changes
     assert (said(again), query(again)) == ("", query(page))
     assert_same_tables(page, again)
-    assert again.jobs == (
-        2 if kind == "CoupledDashboard" else 1
-    )  # its systems are listed by the first result
+    assert again.jobs == 1
 
 
 def test_the_address_is_readable_and_leaves_defaults_out(visit):
@@ -128,6 +126,29 @@ def test_what_one_network_opens_with_is_not_taken_for_the_default_of_another(vis
 def test_a_list_that_a_result_fills_keeps_its_choice_on_another_network(visit):
     page = do(visit("BayesDashboard", "", "rts24"), system="", network="ieee30")
     assert visit("BayesDashboard", query(page), "rts24").system.value == page.system.value == ""
+
+
+def test_the_run_on_screen_is_kept(visit):
+    page = visit("RedistributionDashboard")
+    page._another.click()
+    page.wait()
+    assert query(page) == f"run={page._shown.number + 1}"
+    again = visit("RedistributionDashboard", query(page))
+    assert (again._caption.value, query(again), again.jobs) == (page._caption.value, query(page), 1)
+    assert_same_tables(page, again)
+    assert query(do(again, delay=5)) == "delay=5"
+    for run in ("0", "10001", "true", "1.5"):
+        assert CANNOT in said(visit("RedistributionDashboard", f"run={run}", "toy"))
+
+
+def test_an_address_does_not_start_what_waits_to_be_asked_for(visit, monkeypatch):
+    monkeypatch.setattr("infracas.ui._pages.coupled.dashboard._RANKED_UNASKED", 100)
+    page = do(visit("CoupledDashboard", "", "toy"), network="rts24", ranked="rail")
+    page.go_on()
+    page.wait()
+    again = visit("CoupledDashboard", query(page), "toy")
+    assert "ranking" in page.tables and "ranking" not in again.tables
+    assert (again._go.description, again._go.layout.display) == ("Rank the rail nodes", None)
 
 
 def test_a_refused_change_leaves_the_address_as_it_was(visit):
@@ -335,3 +356,24 @@ def test_a_shared_scenario_carries_a_network_that_is_not_built_in(visit):
     carried = other.network.value
     assert do(other, network="toy").outcome.scenario.net.name != "Mill"
     assert b'"included"' in do(other, network=carried)._share.save.make()[1]
+
+
+def test_build_reopens_and_passes_on_the_network_that_was_saved_last(visit):
+    def save(page, name):
+        page.name.value = name
+        page._keeping.button.click()
+        page.wait()
+
+    page = visit("BuildDashboard", "source=file")
+    tables = {"nodes.csv": b"id,supply,demand\na,1,0\nb,0,1\n", "links.csv": b"source,target\na,b\n"}
+    page._slots["network"].chooser.take(
+        Sent(list(tables), sum(map(len, tables.values())), [*tables.values()])
+    )
+    page.wait()
+    save(page, "first")
+    assert query(page) == "network=saved:first"
+    again = visit("BuildDashboard", query(page))
+    assert list(again.net.nodes.index) == ["a", "b"] and not said(again)
+    save(again, "second")
+    assert onward(again) == "network=saved:second&carried=1"
+    assert query(do(page, source="own")).startswith("source=own")

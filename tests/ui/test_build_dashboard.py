@@ -321,6 +321,12 @@ def test_the_advice_after_saving_is_what_the_models_say():
     assert "<b>Over time:</b> Breakers" in water
 
 
+def test_a_page_that_fails_to_judge_a_network_does_not_spoil_the_save(monkeypatch):
+    monkeypatch.setattr("infracas.bayes._api.unsuitable", lambda net: [][0])
+    advice = where_next(ic.datasets.load("toy"), "toy")
+    assert "09_what_if" in advice and "<b>Odds:</b> It could not check this network" in advice
+
+
 @pytest.mark.slow
 def test_an_upload_over_the_limit_or_of_several_layers_changes_nothing(page, monkeypatch):
     before = page.net, page._slots["plants"].upload

@@ -71,7 +71,9 @@ class Address:
         self.opening = False
         """Whether what the address asks for is still on its way to the screen."""
         self.fixed_network: str | None = None
-        """The network to pass on, on a page that has no list of them."""
+        """The network to pass on, on a page that has no list of them. A saved one goes before the list's."""
+        self.only_network = False
+        """Whether the address names that network alone, since the rest is of no use without the uploads."""
         self._runner, self._say = runner, say
         self._parts: dict[str, _Control | _Remembered] = {}
         self._covered: set[Input] = set()
@@ -271,6 +273,8 @@ class Address:
         self._defaults = {part: part.default for part in self._controls().values()}
         now = {name: part.write() for name, part in self._parts.items()}
         changed = {name: value for name, value in now.items() if value != self._parts[name].default}
+        if self.only_network:
+            changed = {_NETWORK: text.write_value(self.fixed_network)}
         unnamed = changed.get(_NETWORK, "").startswith(_GIVEN)  # on another network the rest would mislead
         with self.bar.hold_sync():
             if changed != self._written:
@@ -281,7 +285,8 @@ class Address:
 
     def _onward(self, now: dict[str, str], changed: dict[str, str]) -> str:
         """Return the query for links to other pages. A page that was not touched passes nothing on."""
-        network = now.get(_NETWORK) or text.write_value(self.fixed_network)
+        fixed = text.write_value(self.fixed_network)
+        network = fixed if fixed.startswith("saved:") else now.get(_NETWORK) or fixed
         failed = changed.get(_FAILED, changed.get(_TRIGGER, "")).strip(",")
         chosen = self._chosen or _NETWORK in changed or network.startswith("saved:")
         if not network or network.startswith(_GIVEN) or not (failed or chosen):

@@ -423,5 +423,8 @@ class BuildDashboard(Dashboard):
             mends = self._mending.by_origin
             self._unsaved(self._keeping.kept.lacks([*in_use, *aside], self._recipe, mends, self._origin()))
             source, net = self._last_saved
-            self._address.fixed_network = source if net is self.net and source else None
+            is_saved = bool(source) and net is self.net
+            self._address.fixed_network = source if is_saved else None
+            from_files = self._recipe is not None and self._recipe.has_files and not self._missing()
+            self._address.only_network = is_saved and from_files
             super()._update_address(shown=shown)

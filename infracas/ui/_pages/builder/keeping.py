@@ -1,5 +1,6 @@
 """The ways to keep a network: save it for the other notebooks, or download it."""
 
+import logging
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -11,7 +12,7 @@ import ipywidgets as widgets
 from .... import _workspace, io
 from ....network import Network
 from ..._kit import Download, File, Note, controls, inputs, written
-from ..._registry import PAGES
+from ..._registry import PAGES, Page
 from .sources import SAVED
 from .unsaved import Draft, Kept
 
@@ -28,11 +29,12 @@ def where_next(net: Network, name: str) -> str:
     refusing: dict[str, list[str]] = {}
     doubting: dict[str, list[str]] = {}
     for notebook, page in PAGES.items():
-        if reason := page.unsuitable(net):
+        reason, caveat = _verdict(page, net)
+        if reason:
             refusing.setdefault(reason, []).append(page.tab)
         elif page.model:
             links.append(f'<a href="{notebook}.ipynb{query}">{page.tab}</a>')
-            if caveat := page.caveat(net):
+            if caveat:
                 doubting.setdefault(caveat, []).append(page.tab)
     html = f"Choose <b>{escape(name)}</b> under Network, or open it in: {', '.join(links)}." if links else ""
     html += _by_page(doubting)
@@ -40,6 +42,16 @@ def where_next(net: Network, name: str) -> str:
         tabs = ", ".join(tab for group in refusing.values() for tab in group)
         html += f"<details><summary>Why not in {tabs}?</summary>{_by_page(refusing)}</details>"
     return html
+
+
+def _verdict(page: Page, net: Network) -> tuple[str | None, str | None]:
+    """Return why a page refuses a network, and its caveat. A fault there must not pass for a failed save."""
+    try:
+        reason = page.unsuitable(net)
+        return reason, page.caveat(net) if page.model and not reason else None
+    except Exception as error:
+        logging.getLogger("infracas").error("A page could not judge a network", exc_info=error)
+        return f"It could not check this network, by a fault in infracas ({type(error).__name__}).", None
 
 
 def _by_page(sentences: dict[str, list[str]]) -> str:
