@@ -4,7 +4,7 @@ import { fileName } from "./file.js";
 import { framed, pictureMenu } from "./picture.js";
 import { CLICK_HINT, caveatOf, dotted, networkOf, questionOf, wordsOf } from "./words.js";
 
-const CHARTS = ".ic-chart, :is(.ic-plot, .widget-html-content):has(> svg[role=img])";
+const CHARTS = ".ic-chart, .ic-plot, .widget-html-content:has(svg[role=img]):not(:has(.ic-plot))";
 const LATER_CAPITAL = /(?<=, by |; )\p{Lu}(?=\p{Ll})/gu; // where an axis's label is joined to another
 
 // Gives each chart on the page its button, unless it has one.
@@ -62,7 +62,7 @@ function stackKeys(plot) {
 // The words before the image are its subject, and those after its legend a `remark`.
 function readImage(chart) {
   const copy = chart.cloneNode(true);
-  const image = copy.querySelector(":scope > svg[role=img]");
+  const image = copy.querySelector("svg[role=img]");
   image.removeAttribute("style");
   const keys = [...copy.querySelectorAll("figcaption > span, .ic-key")].map((key) => {
     const [label, line] = [wordsOf(key), key.querySelector("path")];
