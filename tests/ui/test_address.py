@@ -366,7 +366,7 @@ def test_build_reopens_and_passes_on_the_network_that_was_saved_last(visit):
 
     page = visit("BuildDashboard", "source=file")
     tables = {"nodes.csv": b"id,supply,demand\na,1,0\nb,0,1\n", "links.csv": b"source,target\na,b\n"}
-    page._slots["network"].chooser.take(
+    page._files.slots["network"].chooser.take(
         Sent(list(tables), sum(map(len, tables.values())), [*tables.values()])
     )
     page.wait()

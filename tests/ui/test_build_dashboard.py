@@ -41,7 +41,7 @@ def sent(files):
 
 
 def send(page, slot, files):
-    slot = page._slots[slot] if isinstance(slot, str) else slot
+    slot = page._files.slots[slot] if isinstance(slot, str) else slot
     slot.chooser.take(sent(files))
     page.wait()
 
@@ -71,12 +71,12 @@ def templates():
 def page(shared_page, templates):
     """The page, built from the layer templates."""
     shared_page._dismiss()
-    shared_page._systems.clear()
+    shared_page._files.systems.clear()
     with inputs.quietly():
         shared_page.people.value, shared_page.typical_ratings.value = None, False
-    shared_page._slots["network"].uploads.clear()
+    shared_page._files.slots["network"].uploads.clear()
     for role in LAYERS:
-        shared_page._slots[role].uploads["own"] = templates[role]
+        shared_page._files.slots[role].uploads["own"] = templates[role]
     shared_page.source.value = "own"
     shared_page._build()
     shared_page.wait()
@@ -101,7 +101,7 @@ def test_openstreetmap_with_ratings_and_people_and_faulty_areas_lose_nothing(pag
     page.source.value, page.typical_ratings.value, page.people.value = "osm", True, "areas"
     send(page, "osm", {path.name: path.read_bytes()})
     assert "5 lines, 2 substations" in html(page) and "Still needed: areas with people" in html(page)
-    send(page, page._people.slot, {"wards.csv": b"pop;lon;lat\n1.200;5,9;52,5\n300;6;52,5\n"})
+    send(page, page._files.people.slot, {"wards.csv": b"pop;lon;lat\n1.200;5,9;52,5\n300;6;52,5\n"})
     built, expected = page.net, ic.build_network(osm=path, typical_ratings=True)
     pd.testing.assert_frame_equal(built.links, expected.links)
     assert built.nodes["people"].dropna().loc[["way/6", "node/1"]].tolist() == [1200, 300]
@@ -110,7 +110,7 @@ def test_openstreetmap_with_ratings_and_people_and_faulty_areas_lose_nothing(pag
 
     for cause, row in {"no people in": b"0,6,52.5", "Nobody in": b"9,6,12"}.items():
         with suppress(ic.InputError):  # a wait passes on the error that the page shows
-            send(page, page._people.slot, {"wards.csv": b"pop,lon,lat\n" + row})
+            send(page, page._files.people.slot, {"wards.csv": b"pop,lon,lat\n" + row})
         assert cause in html(page) and page.net is built
     page._dismiss()
     change(page, page.people, "towns")
@@ -173,13 +173,13 @@ def test_a_geopackage_is_uploaded_with_the_edits_that_lie_beside_it(tmp_path):
 def test_the_michigan_files_are_built_as_they_come(page, shared_data):
     folder = shared_data / "us-michigan"
     patterns = ["generators.csv", "*.geojson", "substations.csv", "compressor_*.csv", "gas_pipelines.*"]
-    page._slots["service_areas"].uploads.clear()
+    page._files.slots["service_areas"].uploads.clear()
     for role, pattern in zip(LAYERS, patterns, strict=False):
         files = {path.name: path.read_bytes() for path in folder.glob(pattern)}
-        page._slots[role].uploads["own"] = examine(Upload(role, files), Settings())
+        page._files.slots[role].uploads["own"] = examine(Upload(role, files), Settings())
     page._build()
     page.wait()
-    assert page._slots["substations"].status.value == "836 of 1,159 rows · substations.csv"
+    assert page._files.slots["substations"].status.value == "836 of 1,159 rows · substations.csv"
     assert page.net.nodes["kind"].value_counts()[["substation", "compressor"]].tolist() == [836, 21]
 
 
@@ -191,21 +191,21 @@ def test_the_layer_of_a_file_with_several_is_chosen_on_the_page(page, tmp_path):
     before = page.net
     send(page, "substations", {"both.gpkg": (tmp_path / "both.gpkg").read_bytes()})
     assert page.net is before
-    assert "under Layer" in page._inspector._problem.value
-    change(page, page._inspector.layer, "new")
+    assert "under Layer" in page._files.inspector._problem.value
+    change(page, page._files.inspector.layer, "new")
     assert page.net.nodes["x"]["new"] == -84.5
 
 
 @pytest.mark.slow
 def test_tables_without_coordinates_are_placed_by_bus_id(page):
     for role in ("compressors", "pipelines", "service_areas"):
-        page._slots[role].uploads.clear()
+        page._files.slots[role].uploads.clear()
     send(page, "plants", {"gen.csv": b"id,at,mw\nG,2,50\n"})
-    assert "gen.csv has no coordinates" in page._inspector._problem.value
+    assert "gen.csv has no coordinates" in page._files.inspector._problem.value
     send(page, "substations", {"bus.csv": b"bus_id,lon,lat\n1,-84,43\n2,-83,43\n"})
     send(page, "lines", {"branch.csv": b"from_bus,to_bus\n1,2\n"})
-    page._slots["plants"].look.click()
-    change(page, page._inspector.columns["bus"], "at")
+    page._files.slots["plants"].look.click()
+    change(page, page._files.inspector.columns["bus"], "at")
     assert page.net.nodes["x"]["G"] == -83
 
 
@@ -213,8 +213,8 @@ def test_tables_without_coordinates_are_placed_by_bus_id(page):
 def test_columns_are_mapped_and_rows_filtered(page):
     rows = b"Ref,kV,status,lon,lat\n1.10,69,ok,-84.3,43\n1.1,138,ok,-84.4,43\n3.0,345,retired,-84.5,43\n"
     send(page, "substations", {"s.csv": rows})
-    page._slots["substations"].look.click()
-    sheet = page._inspector
+    page._files.slots["substations"].look.click()
+    sheet = page._files.inspector
 
     def substations():
         return set(page.net.nodes.index[page.net.nodes["kind"] == "substation"])
@@ -236,8 +236,8 @@ def test_columns_are_mapped_and_rows_filtered(page):
 @pytest.mark.slow
 def test_a_system_is_added_linked_both_ways_and_removed(page):
     size = len(page.net.nodes)
-    page._add_system()
-    form, files = page._systems[0], unzipped(_templates.system_templates())
+    page._files.add_system()
+    form, files = page._files.systems[0], unzipped(_templates.system_templates())
     for slot, name in zip(form.slots, files, strict=True):
         send(page, slot, {name: files[name]})
     form.needs.value, form.serves.value = ("power", "substation"), ("power", "plant")
@@ -249,7 +249,7 @@ def test_a_system_is_added_linked_both_ways_and_removed(page):
     assert {("S2", "W1"), ("S1", "W2"), ("W1", "P1"), ("W1", "P2")} <= pairs
     assert "W1" in set(page.net.links["source"])
     assert "W2" in set(page.net.links["target"])
-    page._remove_system(form)
+    page._files.remove_system(form)
     page.wait()
     assert len(page.net.nodes) == size
 
@@ -329,31 +329,31 @@ def test_a_page_that_fails_to_judge_a_network_does_not_spoil_the_save(monkeypatc
 
 @pytest.mark.slow
 def test_an_upload_over_the_limit_or_of_several_layers_changes_nothing(page, monkeypatch):
-    before = page.net, page._slots["plants"].upload
+    before = page.net, page._files.slots["plants"].upload
     with pytest.raises(ic.InputError, match="are several files"):
         send(page, "plants", {"a.csv": b"x", "b.csv": b"x"})
     monkeypatch.setattr(_workspace, "UPLOAD_LIMIT", 2**20)
     with pytest.raises(ic.InputError, match=r"'big.csv' is 2.0 MB, over the limit of 1 MB"):
         send(page, "plants", {"big.csv": bytes(2**21)})
     for size, words in ((2**21, "over the limit"), (5, "browser could not read 'held.csv'")):
-        page._slots["plants"].chooser.take(Sent(["held.csv"], size, []))
+        page._files.slots["plants"].chooser.take(Sent(["held.csv"], size, []))
         with pytest.raises(ic.InputError, match=words):
             page.wait()
     assert page.net is before[0]
-    assert page._slots["plants"].upload is before[1]
+    assert page._files.slots["plants"].upload is before[1]
 
 
 def test_reading_is_in_the_background_and_can_be_cancelled(page, monkeypatch):
-    release, read_layer, before = threading.Event(), ic.io.read_layer, page._slots["plants"].upload
+    release, read_layer, before = threading.Event(), ic.io.read_layer, page._files.slots["plants"].upload
     monkeypatch.setattr(ic.io, "read_layer", lambda *a, **k: release.wait(30) and read_layer(*a, **k))
     with monkeypatch.context() as patch:
         patch.setattr(page, "wait", lambda: None)
         send(page, "plants", {"slow.csv": b"id,lon,lat\nZ,-84.6,43\n"})
-    assert page._slots["plants"].status.value == "reading…"
+    assert page._files.slots["plants"].status.value == "reading…"
     page._runner.cancel()
     release.set()
     page.wait()
-    assert page._slots["plants"].upload is before
+    assert page._files.slots["plants"].upload is before
     assert "P1" in page.net.nodes.index
 
 
@@ -380,14 +380,14 @@ def refuses_to_keep(page, words):
 @pytest.mark.slow
 def test_the_last_network_is_not_kept_in_place_of_one_that_lacks_layers(page):
     for role in LAYERS:
-        page._slots[role].uploads.pop("own")
+        page._files.slots[role].uploads.pop("own")
     send(page, "plants", {"mine.csv": b"id,lon,lat\nZ,-84.6,43\n"})
     assert refuses_to_keep(page, "Still needed: transmission lines, substations")
 
 
 def test_a_network_is_not_kept_without_a_system_that_was_begun(page):
-    page._add_system()
-    change(page, page._systems[0].name, "Water")
+    page._files.add_system()
+    change(page, page._files.systems[0].name, "Water")
     assert refuses_to_keep(page, "the water system")
 
 
@@ -418,7 +418,7 @@ def test_a_failed_save_keeps_the_file(page, monkeypatch):
 @pytest.mark.slow
 def test_users_text_stays_text(page):
     send(page, "plants", {"<u>.csv": b"id,name,<s>,lon,lat\n<q>,=1+1,<q>,-84.6,43\nfar,<q>,,-80,43\n"})
-    page._slots["plants"].look.click()
+    page._files.slots["plants"].look.click()
     shown = html(page)
     for tag in "usq":
         assert f"&lt;{tag}&gt;" in shown

@@ -258,7 +258,7 @@ def test_the_page_mends_undoes_rebuilds_saves_and_warns(monkeypatch):
 
     page.source.value = "file"
     files = [b"id\na\nb\n", b"source,target\na,b\n"]
-    page._slots["network"].chooser.take(Sent(["nodes.csv", "links.csv"], 25, files))
+    page._files.slots["network"].chooser.take(Sent(["nodes.csv", "links.csv"], 25, files))
     page.wait()
     assert warned[-1]
     save("Save", "Replace")

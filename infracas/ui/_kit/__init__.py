@@ -9,7 +9,7 @@ from .layout import stylesheet
 from .map import LiveMap
 from .picker import Picker
 from .readouts import Figures, Note, Table, heading
-from .runner import Job
+from .runner import Job, Runner
 from .stepper import Film
 from .uploads import Chooser, Sent, on_disk
 
@@ -25,6 +25,7 @@ __all__ = [
     "LiveMap",
     "Note",
     "Picker",
+    "Runner",
     "Sent",
     "State",
     "Table",

@@ -1,30 +1,23 @@
-"""The page: its files, the build that follows from them, and what is shown meanwhile."""
+"""The page: the build that follows from its files and controls, and what is shown meanwhile."""
 
-from collections.abc import Callable, Hashable
-from functools import cached_property
+from collections.abc import Hashable
 
 import geopandas as gpd
-import ipywidgets as widgets
 import pandas as pd
 
 from ....errors import InputError
 from ....network import Network
 from ....typing import Progress
-from ..._kit import Dashboard, Download, Figures, File, Job, Note, Sent, State, controls, heading, inputs
-from . import findings, templates
-from .examples import EXAMPLES, example_layers
-from .inspector import Inspector
+from ..._kit import Dashboard, Figures, Job, Note, State, controls, heading, inputs
+from . import findings
+from .files import Files, FilesHost
 from .keeping import Keeping
 from .mending import Mending
-from .people import AREAS, PeopleForm
 from .recipe import Recipe
 from .remedies import explain
-from .roles import LAYERS
-from .slots import Slot, Slots, size_warning, still_needed
-from .sources import FILE, ONE_FILE, OSM, OWN, SAVED, SavedFile, SourceList
-from .systems import SystemForm
+from .slots import size_warning
+from .sources import FILE, OSM, OWN, SAVED, SavedFile, SourceList
 from .unsaved import Draft
-from .uploads import Settings, Upload, examine, receive
 
 
 class BuildDashboard(Dashboard):
@@ -76,19 +69,14 @@ class BuildDashboard(Dashboard):
         self.typical_ratings = controls.tick(
             "Assume ratings from voltage", hint="Those of a standard line, where a line has none"
         )
-        self._slots = Slots(self._slot)
-        self._samples: dict[str, widgets.HBox] = {}
-        self._people = PeopleForm(lambda: self._slots["areas"])
-        self.people, self.demand = self._people.source, self._people.demand
-        self._systems: list[SystemForm] = []
+        host = FilesHost(self._runner, self._guard, self._connect, self._report, self._restored, self._build)
+        self._files = Files(self.source, host)
+        self.people, self.demand = self._files.people.source, self._files.people.demand
         self._mending = Mending(self._map, self._guard, self._show)
         self._keeping = Keeping(self._current, self._guard(self._save))
         self.name = self._keeping.name
         self._stale = Note(style="ic-problem")
         self._figures, self._findings = Figures().add_class("ic-answer"), findings.Findings()
-        self._sheet = widgets.Box().add_class("ic-cover")
-        self._open(None)
-        self._files, self._entries = controls.column().add_class("ic-files"), controls.column()
         self._again = controls.button("Build again", self._guard(self._build))
         rules = self.snap, self.max_distance, self.direct_lines, self.typical_ratings
         self._rules = controls.column(heading("Rules"), *rules)
@@ -103,19 +91,21 @@ class BuildDashboard(Dashboard):
             lambda: None if self.source.value == FILE else self._mending.write(self._origin()),
             lambda mends: self._mending.read(self._origin(), mends),
         )
-        add = controls.button("Add a system", self._guard(self._add_system), hint="Such as water or rail")
+        add = controls.button(
+            "Add a system", self._guard(self._files.add_system), hint="Such as water or rail"
+        )
         answer = [self._stale.add_class("ic-answer"), self._again.add_class("ic-answer"), self._figures]
         self._compose(
-            [self._sources, self._files, self._entries, add, self._rules],
-            [*answer, self._mending.summary, self._people, self._keeping, self._findings],
-            under_map=[self._mending, self._sheet],
+            [self._sources, self._files.list, self._files.entries, add, self._rules],
+            [*answer, self._mending.summary, self._files.people, self._keeping, self._findings],
+            under_map=[self._mending, self._files.sheet],
             start=self._start,
         )
 
     @property
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
         """The chosen layers as they were read, by the names that ``build_network`` gives them."""
-        return {role: up.layer.copy() for role, up in self._uploads().items() if up.layer is not None}
+        return {role: up.layer.copy() for role, up in self._files.uploads().items() if up.layer is not None}
 
     def _start(self) -> None:
         self._mending.forget()
@@ -126,191 +116,58 @@ class BuildDashboard(Dashboard):
         self._sources.choose(self.network.value or self.source.value)
         self._source_changed()
 
-    # The files
-
-    @cached_property
-    def _inspector(self) -> Inspector:
-        return Inspector(self._guard, self._adjust, self._remove, self._close)
-
-    def _slot(self, role: str) -> Slot:
-        return Slot(role, self._guard(self._receive), self._guard(self._look))
-
-    def _templates(self, **makers: Callable[[], File]) -> widgets.HBox:
-        buttons = [Download(caption, make, hint="Small files to fill in") for caption, make in makers.items()]
-        self._connect(*buttons)
-        return controls.row(Note("Templates"), *buttons).add_class("ic-templates")
-
-    def _shown_slots(self) -> dict[str, Slot]:
-        source = self.source.value
-        roles = [ONE_FILE[source]] if source in ONE_FILE else [] if source.startswith(SAVED) else LAYERS
-        return {role: self._slots[role] for role in roles}
-
-    def _uploads(self) -> dict[str, Upload]:
-        return {role: slot.upload for role, slot in self._shown_slots().items() if slot.upload}
-
     def _source_changed(self) -> None:
         source = self.source.value
         self._saved_file = SavedFile(source) if source.startswith(SAVED) else None
         with inputs.quietly():
             self.network.value = source if self._saved_file else None
-        layers = example_layers(source) if source in EXAMPLES else {}
-        for role, layer in layers.items():
-            uploads = self._slots[role].uploads
-            if source not in uploads:
-                uploads[source] = examine(Upload(role, {}, table=layer, layer=layer), Settings())
-        self._open(None)
+        self._files.fill_example()
+        self._files.open(None)
         self._kept[self.source] = source  # a failed build is mended where it is, so the choice stays
-        self._build()
-
-    def _receive(self, slot: Slot, sent: Sent) -> None:
-        upload = receive(sent, slot.role)
-        slot.reading = True
-        if slot.role in LAYERS and self.source.value != OWN:
-            self.source.value = OWN
-        if self._inspecting():
-            self._close()
-        self._read(slot, upload, Settings(), new=True)
-
-    def _adjust(self, slot: Slot, settings: Settings) -> None:
-        assert slot.upload is not None
-        self._read(slot, slot.upload, settings, new=False)
-
-    def _read(self, slot: Slot, upload: Upload, settings: Settings, *, new: bool) -> None:
-        source = slot.source
-
-        def done(read: Upload) -> None:
-            slot.uploads[source], slot.reading = read, False
-            shown = slot.source == source and slot in self._all_slots()
-            preview = new and slot.role in LAYERS and bool(self._missing())
-            if shown and (preview or (new and read.problem) or self._inspecting(slot)):
-                self._look(slot)
-            self._build()
-
-        def failed(error: BaseException) -> None:
-            slot.reading = False
-            if self._inspecting(slot):
-                self._look(slot)
-            self._build()
-            self._report(error)
-
-        slot.reading = True
-        self._runner.drop("main")
-        job = Job(lambda _: examine(upload, settings), done, failed, f"Reading {upload.name[:30]}")
-        self._runner.submit(slot.model_id, job)
-        self._restored()
-
-    def _remove(self, slot: Slot) -> None:
-        self._runner.drop(slot.model_id)
-        slot.reading = False
-        del slot.uploads[slot.source]
-        self._close()
-        self._build()
-
-    # The sheets that lie over the map
-
-    def _open(self, sheet: widgets.Widget | None) -> None:
-        self._sheet.children = [sheet] if sheet else []
-        controls.set_visible(self._sheet, sheet is not None)
-
-    def _look(self, slot: Slot) -> None:
-        self._inspector.show(slot)
-        self._open(self._inspector)
-
-    def _inspecting(self, slot: Slot | None = None) -> bool:
-        """Tell whether this slot's file is open, or any."""
-        sheets = self._sheet.children
-        return any(isinstance(sheet, Inspector) and slot in (None, sheet.slot) for sheet in sheets)
-
-    def _close(self) -> None:
-        """Go back from a file to its system's form, or else to the map."""
-        self._open(next((form for form in self._systems if any(map(self._inspecting, form.slots))), None))
-
-    def _add_system(self) -> None:
-        form = SystemForm(
-            (self._slot("facilities"), self._slot("routes")),
-            self._templates(CSVs=templates.system_templates),
-            changed=self._guard(self._build),
-            edit=self._guard(self._open),
-            remove=self._guard(self._remove_system),
-            close=self._guard(self._close),
-        )
-        self._systems.append(form)
-        self._restored()
-        self._open(form)
-
-    def _remove_system(self, form: SystemForm) -> None:
-        self._systems.remove(form)
-        self._open(None)
         self._build()
 
     # The network
 
-    def _all_slots(self) -> list[Slot]:
-        of_systems = [slot for form in self._systems for slot in form.slots]
-        areas = [self._people.slot] if self.people.value == AREAS else []
-        return [*self._shown_slots().values(), *of_systems, *areas]
-
-    def _missing(self) -> list[str]:
-        areas = {"areas": self._people.slot} if self.people.value == AREAS else {}
-        return still_needed(self._shown_slots() | areas)
-
     def _restored(self) -> None:
-        source, shown = self.source.value, self._shown_slots()
-        for role, slot in self._slots.items():
-            slot.source = source if role in LAYERS and source in EXAMPLES else OWN
-        if source in templates.BY_SOURCE and source not in self._samples:
-            self._samples[source] = self._templates(**templates.BY_SOURCE[source])
-        self._files.children = [
-            *shown.values(),
-            *([self._samples[source]] if source in self._samples else []),
-        ]
-        for slot in self._all_slots():
-            slot.refresh()
-        for form in self._systems:
-            form.refresh(self.net)
-        self._people.refresh(self.net)
-        self._entries.children = [form.entry for form in self._systems]
+        source, shown = self.source.value, self._files.of_source()
+        self._files.refresh(self.net)
         is_open = self._recipe is not None and self._recipe.saved is self._saved_file
         note = self.net.metadata.get("note") if self.net and is_open else None
         self._sources.describe(size_warning() if shown else f" {note or ''}")
         opens = source == FILE or self._saved_file is not None
         for part, visible in (
-            (self._entries, bool(self._systems)),
-            (self._rules, not opens or bool(self._systems) or self.people.value is not None),
-            (self.direct_lines, self._has_plants()),
+            (self._rules, not opens or bool(self._files.systems) or self.people.value is not None),
+            (self.direct_lines, self._files.has_plants()),
             (self.typical_ratings, source in (OWN, OSM)),
         ):
             controls.set_visible(part, visible)
 
-    def _has_plants(self) -> bool:
-        return any("plants" in (role, *upload.counts) for role, upload in self._uploads().items())
-
     def _build(self) -> None:
         self._restored()
         self._runner.drop("main")
-        if missing := self._missing():
+        if missing := self._files.missing():
             self._keep()
             self._mark_stale(f"Still needed: {', '.join(missing)}.")
-        elif not any(slot.reading for slot in self._all_slots()):
+        elif not self._files.reading():
             self._make(self._wanted())
 
     def _origin(self) -> Hashable:
         """Return what the mends belong to. Two model files may use the same ids for different things."""
-        upload = self._uploads().get("network")
+        upload = self._files.uploads().get("network")
         return self.source.value, upload and upload.name
 
     def _wanted(self) -> Recipe:
         """Return the recipe that the files and the controls stand for."""
-        systems = [form.system for form in self._systems if not form.lacking]
+        systems = [form.system for form in self._files.systems if not form.lacking]
         return Recipe(
             self._origin(),
-            self._uploads(),
+            self._files.uploads(),
             self._saved_file,
             systems,
-            self._people.wanted,
+            self._files.people.wanted,
             snap=self.snap.value,
             max_distance=1000 * self.max_distance.value,
-            direct_lines=self.direct_lines.value and self._has_plants(),
+            direct_lines=self.direct_lines.value and self._files.has_plants(),
             typical_ratings=self.typical_ratings.value and self.source.value in (OWN, OSM),
         )
 
@@ -364,15 +221,15 @@ class BuildDashboard(Dashboard):
 
     def _changing(self) -> bool:
         with inputs.SCREEN:
-            return super()._changing() or any(slot.reading for slot in self._all_slots())
+            return super()._changing() or self._files.reading()
 
     # Keeping it
 
     def _current(self) -> Draft:
         """Return the network on screen, if it is the one that the files and the controls stand for."""
         with inputs.SCREEN:
-            missing = self._missing()
-            missing += [f"{form.title} (finish or remove it)" for form in self._systems if form.lacking]
+            missing = self._files.missing()
+            missing += [f"{form.title} (finish or remove it)" for form in self._files.systems if form.lacking]
             if missing:
                 raise InputError(
                     f"The network is not complete, so it was not kept. Still needed: {', '.join(missing)}."
@@ -381,7 +238,7 @@ class BuildDashboard(Dashboard):
                 raise InputError(
                     "The network is not built yet, so it was not kept. Press “Build again” first."
                 )
-            uploads = [slot.upload for slot in self._all_slots() if slot.upload]
+            uploads = [slot.upload for slot in self._files.in_use() if slot.upload]
             return Draft(self.net, self._wanted(), self._mending.mends, uploads)
 
     def _save(self) -> None:
@@ -406,8 +263,8 @@ class BuildDashboard(Dashboard):
             if source == self.source.value and net is self.net and not self._changing():
                 # The open file holds the mends and the additions, which must not be made again.
                 self._saved_file, self.people.value = SavedFile(source, net), None
-                self._systems.clear()
-                self._open(None)
+                self._files.systems.clear()
+                self._files.open(None)
                 self._recipe = self._wanted()
                 self._mending.forget(self._origin())
                 self._mending.take(net, self._origin())
@@ -417,14 +274,14 @@ class BuildDashboard(Dashboard):
     def _update_address(self, *, shown: bool = False) -> None:
         """Also say whether leaving would lose work, and which network the menu passes on."""
         with inputs.SCREEN:
-            in_use = [slot.upload for slot in self._all_slots() if slot.upload]
-            slots = [slot for role, slot in self._slots.items() if role != "areas"]
+            in_use = [slot.upload for slot in self._files.in_use() if slot.upload]
+            slots = [slot for role, slot in self._files.slots.items() if role != "areas"]
             aside = [upload for slot in slots for upload in slot.uploads.values() if not upload.problem]
             mends = self._mending.by_origin
             self._unsaved(self._keeping.kept.lacks([*in_use, *aside], self._recipe, mends, self._origin()))
             source, net = self._last_saved
             is_saved = bool(source) and net is self.net
             self._address.fixed_network = source if is_saved else None
-            from_files = self._recipe is not None and self._recipe.has_files and not self._missing()
+            from_files = self._recipe is not None and self._recipe.has_files and not self._files.missing()
             self._address.only_network = is_saved and from_files
             super()._update_address(shown=shown)
