@@ -127,6 +127,8 @@ def test_awkward_files_are_mended_on_the_page_built_saved_and_offered_elsewhere(
 
     upload(page, "Substations", "nation.csv", bytes(_workspace.UPLOAD_LIMIT + 2**20))
     expect(page.locator(".ic-error")).to_contain_text("'nation.csv' is 201.0 MB, over the limit of 200 MB")
+    search = page.locator(".ic-search").bounding_box()
+    assert page.locator(".ic-error").bounding_box()["y"] > search["y"] + search["height"]
     expect(slot(page, "Substations")).to_contain_text("1 row · substations.csv")
     expect(page.locator(".ic-sending")).to_have_count(0)
 

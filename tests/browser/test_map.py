@@ -65,6 +65,8 @@ def test_the_public_map(new_page, server, tmp_path):
     screen.press(page, "Swap")
     expect(page.get_by_label("Find a node", exact=True)).to_be_visible()
     check_nodes_on_one_spot_and_links_on_their_routes_can_be_clicked(page, made["plain"])
+    check_a_search_s_card_keeps_off_its_node_and_goes_with_the_focus(page, made["plain"])
+    check_a_link_is_found_by_one_end_and_then_the_other(page)
     check_the_step_goes_both_ways(page, made["plain"])
 
 
@@ -197,6 +199,25 @@ def check_nodes_on_one_spot_and_links_on_their_routes_can_be_clicked(page, net):
     page.get_by_role("combobox").fill("b d")
     page.keyboard.press("Enter")
     expect(said).to_have_text("link 0")
+
+
+def check_a_search_s_card_keeps_off_its_node_and_goes_with_the_focus(page, net):
+    card = page.locator(".ic-hover .ic-card")
+    for node in "bd":
+        page.keyboard.type(node)  # in place of the last search
+        page.keyboard.press("Enter")
+        expect(page.locator(".widget-output")).to_have_text(f"node {node}")
+        (x, _), box = screen.position(page, net, node), card.bounding_box()
+        assert not box["x"] <= x <= box["x"] + box["width"]
+    page.get_by_role("combobox").blur()
+    expect(card).to_have_count(0)
+
+
+def check_a_link_is_found_by_one_end_and_then_the_other(page):
+    box, links = page.get_by_role("combobox"), page.get_by_role("option").filter(has_text="power link")
+    for text, ends in {"d b": ["b to d"], "B to D": ["b to d"], "d img src": ["d to e"], "b img": []}.items():
+        box.fill(text)
+        expect(links.locator("small")).to_have_text([f"power link · {pair}" for pair in ends])
 
 
 def check_the_step_goes_both_ways(page, net):

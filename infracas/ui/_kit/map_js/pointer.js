@@ -10,6 +10,7 @@ const AFTER_DRAWING = 300; // milliseconds in which the click that ended a drawi
 
 export class Pointer {
   #thing = null;
+  #onRight;
   #drawing = null;
   #deafUntil = 0;
   card = make("div", { className: "ic-hover", role: "status" });
@@ -50,10 +51,10 @@ export class Pointer {
     if (thing?.link !== undefined || (thing?.node !== undefined && this.clickable?.[thing.node] !== 0)) this.onClick(thing);
   }
 
-  // The card keeps to the side that the mouse is not on.
-  show(thing, onRight = false) {
+  // The card keeps to the side that the mouse is not on or, without a mouse, that the thing is not on.
+  show(thing, onRight) {
     this.#thing = thing;
-    this.card.classList.toggle("ic-right", onRight);
+    this.#onRight = onRight;
     this.refresh();
   }
 
@@ -71,6 +72,9 @@ export class Pointer {
       shown = card(linkName(net, link), linkDetail(net, link));
       pen.draw({ stroke: net.theme.blue, width: 6, opacity: 0.5 }, (path) => sight.traceLink(path, link));
     }
+    const row = node ?? (link === undefined ? undefined : net.ends[2 * link]);
+    const isLeft = row !== undefined && sight.at(row)[0] < sight.view.width / 2 - 1;
+    this.card.classList.toggle("ic-right", this.#onRight ?? isLeft);
     this.card.replaceChildren(shown);
     this.outline.innerHTML = pen.body && pen.document(sight.view.width, sight.view.height);
     this.outline.style.inset = `${sight?.view.margin ?? 0}px`;

@@ -62,22 +62,26 @@ export class Search {
   element = make("div", { className: "ic-search" }, this.#box, this.#panel);
   withLinks = false;
 
-  // `onFound` gets the entries to show on the map, and `onPick` the one that is chosen.
-  constructor(onFound, onPick) {
+  // `onFound` gets the entries to show on the map, and `onPick` the one that is chosen. `onLeave` ends that.
+  constructor(onFound, onPick, onLeave) {
     Object.assign(this, { onFound, onPick });
     this.#box.setAttribute("aria-controls", this.#list.id);
     this.#box.addEventListener("input", () => this.#typed());
     this.#box.addEventListener("keydown", (event) => this.#pressed(event));
     this.#box.addEventListener("blur", () => this.#open(false));
+    this.#box.addEventListener("blur", onLeave);
+    this.#box.addEventListener("keydown", ({ key }) => key === "Escape" && onLeave());
     this.#panel.addEventListener("mousedown", (event) => event.preventDefault()); // the box keeps the focus
   }
 
+  // A search that is being typed goes on in the new network.
   reset(net, places) {
     clearTimeout(this.#timer);
+    const value = this.#panel.hidden ? "" : this.#box.value;
     Object.assign(this, { net, places, sought: places ? "node or town" : "node" });
-    Object.assign(this.#box, { value: "", placeholder: `Find a ${this.sought}`, ariaLabel: `Find a ${this.sought}` });
+    Object.assign(this.#box, { value, placeholder: `Find a ${this.sought}`, ariaLabel: `Find a ${this.sought}` });
     [this.#entries, this.#found] = [null, []];
-    this.#open(false);
+    if (value) this.#typed();
   }
 
   #typed() {
@@ -136,6 +140,7 @@ export class Search {
     if (!entry) return;
     clearTimeout(this.#timer);
     this.#open(false);
+    this.#box.select(); // so that the next name replaces this one
     this.onFound([entry]);
     this.onPick(entry);
   }

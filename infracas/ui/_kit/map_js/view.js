@@ -37,7 +37,7 @@ export function pointAt(xy, row) {
 
 // The closest view that shows a box, with room for labels and buttons.
 export function fitted(net, [left, top, right, bottom], width, height) {
-  const [across, down] = net.ids.length <= FEW_NODES ? [150, 70] : [110, 52];
+  const [across, down] = net.ids.length <= FEW_NODES ? [150, 100] : [110, 52];
   const room = (pixels, spare, span) => Math.max(pixels - Math.min(spare, pixels / 4), 50) / Math.max(span, 4e-3);
   const scale = Math.min(room(width, across, right - left), room(height, down, bottom - top));
   const zoom = Math.floor(Math.log2(scale) * 20) / 20;

@@ -38,7 +38,7 @@ export class Viewer {
   // `on` has `click(thing)`, `drawn(shape)`, and the player's `step(number)` and `rest(number)`.
   constructor(element, on) {
     Object.assign(this, { element, on, pointer: new Pointer(this, on.click) });
-    this.search = new Search((entries) => this.#showFound(entries), (entry) => this.#pick(entry));
+    this.search = new Search((entries) => this.#showFound(entries), (entry) => this.#pick(entry), () => this.pointer.show(null));
     this.player = new Player((step) => {
       this.repaint("layers");
       on.step(step);
