@@ -23,7 +23,7 @@ def test_odds_ranks_and_link_sets_answer_clicks(dashboard):
         screen.click_node(page, net, "east-grid")
     cleared = screen.figures(page)
     assert cleared != opening
-    screen.type_in(page, "Or name the nodes", "river-pump")
+    screen.type_in(page, "Or paste a list of ids", "river-pump")
     expect(page.locator(".ic-error")).to_contain_text("impossible")
     assert screen.figures(page) == cleared
     with screen.repainted(page):
@@ -37,7 +37,7 @@ def test_odds_ranks_and_link_sets_answer_clicks(dashboard):
         page.get_by_text("Count the dependencies").click()
     expect(results).to_contain_text("from rank 18 to 88")
     with screen.repainted(page):
-        screen.choose(page, "Rank the nodes by", "Connections (degree)")
+        screen.choose(page, "Rank the nodes by", "Connections")
 
     with screen.repainted(page):
         screen.press(page, "Link sets")

@@ -60,11 +60,11 @@ def check_an_unknown_id_is_explained_and_the_result_kept(page):
         "Toy town"
     )  # from Start
     figures, drawing = screen.figures(page), screen.drawing(page)
-    screen.type_in(page, "Fail nodes by id", "harbour")
+    screen.type_in(page, "Or paste a list of ids", "harbour")
     expect(page.locator(".ic-error")).to_contain_text("no node 'harbour'. Did you mean 'harbor'?")
     assert (screen.figures(page), screen.drawing(page)) == (figures, drawing)
     with screen.repainted(page):
-        screen.type_in(page, "Fail nodes by id", "harbor")
+        screen.type_in(page, "Or paste a list of ids", "harbor")
     expect(page.locator(".ic-error")).to_be_hidden()
     assert screen.figures(page)["hit directly"] == "2"
 
@@ -135,7 +135,7 @@ def test_simulate_answers_clicks_drawings_and_rules(dashboard):
     with screen.repainted(page):
         screen.press(page, "Substations")
     with screen.repainted(page):
-        screen.choose(page, "A gas plant stops when it loses", "any compressor (the paper)")
+        screen.choose(page, "A gas plant stops when it loses", "any one compressor")
     assert screen.figures(page)["after the gas loop"] != opening["after the gas loop"]
     with screen.repainted(page):
         screen.press(page, "Clear")
@@ -169,7 +169,7 @@ def test_hotspots_ranks_compares_plays_and_downloads(dashboard, tmp_path):
     expect(page.locator(".ic-chart canvas").first).to_be_visible()
     five = screen.figures(page)["fail if the top 5 do"]
     with screen.repainted(page):
-        screen.slide(page, "How many nodes fail (k)", 2)
+        screen.slide(page, "How many nodes fail first", 2)
     assert screen.figures(page)["fail if the top 2 do"] != five
     expect(page.locator(".ic-table tbody tr")).to_have_count(2)
     with screen.repainted(page):
@@ -179,7 +179,7 @@ def test_hotspots_ranks_compares_plays_and_downloads(dashboard, tmp_path):
         page.keyboard.press("ArrowUp")
     expect(page.locator(".ic-table tbody tr").first).to_have_attribute("aria-selected", "true")
     with screen.repainted(page):
-        screen.slide(page, "How many nodes fail (k)", 3)
+        screen.slide(page, "How many nodes fail first", 3)
     screen.press(page, "Show me this cascade")
     expect(page.locator(".ic-caption")).to_contain_text("overloaded")
     expect(page.locator(".ic-legend")).to_contain_text("Overloaded")

@@ -10,12 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ... import fcas
-from ..._render import CAUSES, KINDS, Arrows, Layer, Marks, amount, node_names, plural, theme
+from ..._render import CAUSES, KINDS, Arrows, Layer, Marks, amount, node_names, sentences, theme
 from ...fcas._api import has_own_kinds, with_kinds
 from ...network import Network
 from .._kit import Note, controls
 
-_NOUNS = {"transmission": "transmission node", "pipeline": "pipeline node"}
 _EVENTS = {
     "direct": "hit",
     "overload": "overloaded by the rerouted power",
@@ -33,18 +32,14 @@ class RuleControls:
     def __init__(self, fuel: str = "nearest") -> None:
         self.fuel = controls.choice(
             "A gas plant stops when it loses",
-            {
-                "its nearest compressor": "nearest",
-                "any compressor (the paper)": "any",
-                "every compressor": "all",
-            },
+            {"its nearest compressor": "nearest", "any one compressor": "any", "every compressor": "all"},
             fuel,
-            hint="Of the compressors that have a pipeline path to the plant",
+            hint="Of the compressors that push gas towards the plant",
         )
         self.overload = controls.choice(
             "Overload spreads",
             {"along the lines, by load": "real", "to nodes that share a customer": "naive"},
-            hint="The paper's Trans-real and Trans-naive",
+            hint="To the nodes that a failed one feeds, or to those that feed the same node as it does",
         )
         self.utilization = controls.slider(
             "Load as a share of capacity",
@@ -62,9 +57,9 @@ class RuleControls:
             1,
             0.05,
             format=".0%",
-            hint="The chance that a transmission node fails with its only parent. The paper leaves it open",
+            hint="The assumed chance that a node is overloaded when the one node that feeds it fails",
         )
-        self.chance = controls.slider("Chance of overloading each", 0.1, 0, 0.6, 0.01, format=".0%")
+        self.chance = controls.slider("Chance of overloading each of them", 0.1, 0, 0.6, 0.01, format=".0%")
         self.all = [self.fuel, self.overload, self.utilization, self.single_parent, self.chance]
         self._warning = Note()
         self.widgets = [self.fuel, self._warning, *self.all[1:]]
@@ -103,7 +98,9 @@ def kinds_of(net: Network) -> pd.Series:
 def _all_or_nothing(net: Network) -> str:
     if "all_or_nothing" not in set(with_kinds(net).check()["check"]):
         return ""
-    return "All or nothing here: one compressor can stop most gas plants. Compare with the nearest."
+    return (
+        "All or nothing here: one compressor can stop most gas plants. Compare with the nearest compressor."
+    )
 
 
 @dataclass(frozen=True)
@@ -137,7 +134,7 @@ class FcasStory:
         for step, cause in dict.fromkeys(zip(steps.tolist(), causes, strict=True)):
             rows = np.flatnonzero((steps == step) & (causes == cause))
             said[step].append(f"{self._who(rows)} {'is' if len(rows) == 1 else 'are'} {_EVENTS[cause]}.")
-        said[-1].append("The cascade ends here.")
+        said[-1].append("The cascade ends here." if self.last else self._no_more())
         return [" ".join(sentences) for sentences in said]
 
     def fates(self) -> pd.Series:
@@ -182,7 +179,23 @@ class FcasStory:
         if len(rows) <= 2:
             return " and ".join(self._names[row] for row in rows)
         kind, *others = set(self._kinds[rows])
-        return plural(len(rows), "node" if others else _NOUNS.get(kind, kind))
+        nouns = "nodes" if others else theme.symbol(kind).plural.lower()
+        return f"{len(rows):,} {nouns}"
+
+    def _no_more(self) -> str:
+        return "Nothing else fails." if len(self.trace) < len(self.net.nodes) else "Nothing is left to fail."
+
+
+def share(part: float) -> str:
+    """Write a share as a percentage that never rounds to all or to none."""
+    if 0 < part < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < part < 1 else f"{part:.0%}"
+
+
+def chances(result: fcas.Result) -> pd.Series:
+    """Say how often each node fails."""
+    return sentences(result.probability, lambda chance: f"Fails in {share(chance)} of runs.")
 
 
 class KindBars(widgets.HTML):

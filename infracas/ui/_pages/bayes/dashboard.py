@@ -7,6 +7,7 @@ from typing import Any
 from .... import bayes
 from ...._core import as_ids
 from ...._render import name_of
+from ....errors import InputError
 from ....network import Network
 from ....typing import Progress
 from ..._kit import Dashboard, Note, Picker, State, Tabs, controls, heading, inputs
@@ -43,6 +44,8 @@ class BayesDashboard(Dashboard):
         Control: whether the dependencies count.
     cutoff
         Control: the longest path that serves, as a multiple of the shortest. 0 allows any path.
+    severity
+        Control: the chance that a node breaks if its zone is hit, which is the model's ``p_hazard``.
     view
         Control: ``"Odds"``, ``"Importance"`` or ``"Link sets"``.
     system, level
@@ -68,13 +71,19 @@ class BayesDashboard(Dashboard):
         self._picker = Picker(self._page, net)
         self.network = self._picker.list
         self.failed, self.working, self.hazards, self.node = State(()), State(()), State(()), State()
-        self.dependencies = controls.tick("Count the dependencies", True)
-        detours = {"Any path": 0, "Twice the shortest (thesis)": 2, "1.2 × the shortest": 1.2}
-        self.cutoff = controls.choice("Longest path that serves", detours)
-        severities = {"1% of its nodes (thesis)": 0.01, "10% of its nodes": 0.1, "50% of its nodes": 0.5}
-        self._severity = controls.choice("A hazard in a zone breaks", severities)
+        self.dependencies = controls.tick(
+            "Count the dependencies", True, hint="Whether one system needs another, as a pump needs power"
+        )
+        detours = {"Any path": 0, "Twice the shortest": 2, "20% over the shortest": 1.2}
+        self.cutoff = controls.choice(
+            "Longest path that serves", detours, hint="A longer way round from a supply is taken to be no use"
+        )
+        severities = {"1% of its nodes": 0.01, "10% of its nodes": 0.1, "50% of its nodes": 0.5}
+        self.severity = controls.choice(
+            "A hazard in a zone breaks", severities, hint="On average, of those without a chance of their own"
+        )
         self._mark = controls.switch({"Failed": "failed", "Working": "working", "Zone hit": "zone"})
-        self._typed = controls.text("Or name the nodes", "ids, then Enter")
+        self._typed = controls.text("Or paste a list of ids", "with commas, then Enter")
         self._known = Note()
         self._odds = OddsPanel(self._guard(self.hazards.toggle))
         self._ranks = ImportancePanel(self._guard(self.node.set))
@@ -86,6 +95,7 @@ class BayesDashboard(Dashboard):
         }
         tabs = Tabs({title: panel.widgets for title, panel in self._panels.items()})
         self.view, self.level, self.measure = tabs.switch, self._odds.level, self._ranks.measure
+        self.view.add_class("ic-answer")
         self.system, self.graph = self._odds.system, self._sets.switch
         self._models: dict[tuple[_ModelKey, bool], bayes.Model] = {}  # with the dependencies, and without
         marking = controls.column(Note("A click on the map marks a node as"), self._mark, self._typed)
@@ -93,9 +103,10 @@ class BayesDashboard(Dashboard):
         self._watch(self.network, then=self._open)
         self._watch(self.failed, self.working, self.hazards, then=partial(self._turn_to, "Odds"))
         self._watch(self.measure, then=partial(self._turn_to, "Importance"))
-        self._watch(self.node, self.dependencies, self.cutoff, self._severity, then=self._update)
+        self._watch(self.node, self.dependencies, self.cutoff, self.severity, then=self._update)
         self._watch(self.view, self.system, self.level, self.graph, then=self._update)
         self._watch(self._typed, then=self._mark_typed)
+        self._remember("link_set", self._chosen_set, self._read_set)
         self._map.on_click(self._guard(self._click))
         self._example = controls.button(
             "Example", self._guard(self._open), hint="Back to the opening scenario"
@@ -110,7 +121,7 @@ class BayesDashboard(Dashboard):
                 heading("Model"),
                 self.dependencies,
                 self.cutoff,
-                self._severity,
+                self.severity,
             ],
             [tabs],
             under_map=[self._sets.graph],
@@ -119,7 +130,7 @@ class BayesDashboard(Dashboard):
 
     def _open(self) -> None:
         """Start a network on its own opening scenario, if it has one."""
-        net = self._picker.net
+        net, self._sets.asked = self._picker.net, None
         with inputs.quietly():
             self.node.value = next(iter(net.nodes["demand"].nlargest(1).index), None)
             self.failed.value = tuple(net.metadata.get("opening", {}).get("failed", ()))
@@ -133,9 +144,19 @@ class BayesDashboard(Dashboard):
             self.failed.value, self.working.value, self.hazards.value = failed, working, hazards
         self._turn_to("Odds")
 
+    def _chosen_set(self) -> int | None:
+        return self._sets.chosen if self.view.value == "Link sets" and self._sets.chosen else None
+
+    def _read_set(self, row: object) -> None:
+        if type(row) is not int or row < 0:
+            raise InputError("It is not the number of a link set.")
+        if self.view.value == "Link sets":
+            self._sets.asked = row
+
     def _turn_to(self, view: str) -> None:
-        with inputs.quietly():
-            self.view.value = view
+        if not self._address.opening:  # an address gives the view itself
+            with inputs.quietly():
+                self.view.value = view
         self._update()
 
     def _click(self, node: str) -> None:
@@ -160,7 +181,7 @@ class BayesDashboard(Dashboard):
         self._set(*known.values())
 
     def _update(self) -> None:
-        settings = _ModelKey(self._picker.net, self.cutoff.value or None, self._severity.value)
+        settings = _ModelKey(self._picker.net, self.cutoff.value or None, self.severity.value)
         models = {key: model for key, model in self._models.items() if key[0] == settings}
         panel, together = self._panels[self.view.value], self.dependencies.value
         evidence = {"failed": self.failed.value, "working": self.working.value, "hazards": self.hazards.value}
@@ -203,6 +224,6 @@ def _known_sentence(net: Network, evidence: Evidence) -> str:
         if key != "hazards":
             names = [name_of(net, node) if node in net.nodes.index else node for node in names]
         if names:
-            more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+            more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
             parts.append(f"{word}: {', '.join(names[:3])}{more}.")
     return " ".join(parts) or "Nothing yet: these are the odds on any day."

@@ -15,7 +15,7 @@ from ....network import Network
 
 _MOST_NODES = 8
 _WIDTH, _HEIGHT, _BOX = 710, 580, 32
-_LOGIC = ("Rule", "#eef1f5")
+_LOGIC = ("Step of logic", "#eef1f5")
 _KINDS = {
     "hazard": ("Hazard", "#f8cdb0"),
     "component": ("Unbroken", "#fde7a0"),
@@ -25,12 +25,12 @@ _KINDS = {
 }
 _CAPTIONS = {
     "link_set": "path to {}",
-    "series": "series from {}",
+    "series": "chain from {}",
     "feed": "any feed",
     "fed": "any link set",
     "able": "able to run",
     "draw": "no need of a feed",
-    "count": "count",
+    "count": "how many work",
     "part": "…",
 }
 
@@ -92,10 +92,11 @@ def _drawing(net: Network, graph: nx.DiGraph) -> str:
     middle = (min(at.values())[0] + max(at.values())[0]) / 2
     arcs = "".join(_arc(at[parent], at[child]) for parent, child in graph.edges)
     return (
-        f'<svg viewBox="{middle - _WIDTH / 2:.0f} 0 {_WIDTH} {_HEIGHT}" '
+        '<div tabindex="0" style="overflow-x:auto">'  # on a narrow screen it scrolls, and stays legible
+        f'<svg aria-label="The Bayesian network" viewBox="{middle - _WIDTH / 2:.0f} 0 {_WIDTH} {_HEIGHT}" '
         f'width="100%" height="{_HEIGHT}" role="img" font-size="11" '
-        f'text-anchor="middle" style="display:block;margin:14px 0">'
-        f'<g fill="none" stroke="{theme.GREY}">{arcs}</g>{"".join(boxes)}</svg>'
+        f'text-anchor="middle" style="display:block;margin:14px 0;min-width:{0.9 * _WIDTH:.0f}px">'
+        f'<g fill="none" stroke="{theme.GREY}">{arcs}</g>{"".join(boxes)}</svg></div>'
     )
 
 

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from itertools import pairwise
+from textwrap import shorten
 from typing import Any
 
 import ipywidgets as widgets
 import pandas as pd
 
 from .... import bayes
-from ...._render import Layer, Links, Marks, name_of, plural, theme
+from ...._core import counted
+from ...._render import Layer, Links, Marks, name_of, node_names, theme
 from ....errors import InputError
 from ....network import Network
 from ....typing import Progress
@@ -22,8 +24,13 @@ class LinkSetPanel:
 
     def __init__(self, repaint: Callable[[], object]) -> None:
         self.graph = widgets.HTML()
-        self._repaint, self._chosen = repaint, 0
+        self.chosen = 0
+        """The row of the link set that stands out."""
+        self.asked: int | None = None
+        """The row to choose in the next answer."""
+        self._repaint, self._sets = repaint, pd.DataFrame()
         self._summary, self._path, self._table = Note(style="ic-lead"), Note(), Table(self._choose)
+        self._summary.add_class("ic-answer")
         hint = Note(
             "A link set is a path from a supply. One that is whole is enough. Click any node to see its own."
         )
@@ -43,25 +50,31 @@ class LinkSetPanel:
         return ask
 
     def show(self, answer: Any) -> dict[str, pd.DataFrame]:
-        self._net, self._node, cutoff, self._sets, self.graph.value = answer
-        name, sets = name_of(self._net, self._node), self._sets
+        self._net, self._node, cutoff, sets, self.graph.value = answer
+        name, row = name_of(self._net, self._node), self.chosen if sets.equals(self._sets) else 0
+        if self.asked is not None:
+            row, self.asked = self.asked, None
+        if row >= max(len(sets), 1):
+            raise InputError(f"{name} has no link set number {row}.")
+        self._sets = sets
         self._summary.show(
-            f"{name} has {plural(len(sets), 'link set')} up to {cutoff:g} × the shortest."
+            f"{name} has {counted(len(sets), 'link set')}, counting {_lengths(cutoff)}."
             if len(sets)
             else f"{name} needs no link set: it is a supply, or fed from outside."
         )
         supplies = sets["supply"].map(lambda node: name_of(self._net, node))
         rows = {"From": supplies, "Nodes": sets["path"].map(len), "Length (m)": sets["length"]}
-        self._table.show(pd.DataFrame(rows), selected=0)
-        self._select(0)
+        self._table.show(pd.DataFrame(rows), selected=row)
+        controls.set_visible(self._table, not sets.empty)
+        self._select(row)
         return {"link sets": sets.assign(path=sets["path"].map(" → ".join))}
 
     def layers(self) -> list[Layer]:
         paths = self._sets["path"]
-        chosen = paths.iloc[self._chosen : self._chosen + 1]
+        chosen = paths.iloc[self.chosen : self.chosen + 1]
         return [
-            Links(self._rows(paths), theme.ORANGE, "On a link set", 2.5),
-            Links(self._rows(chosen), theme.PURPLE, "The chosen set", 4),
+            Links(self._rows(paths), theme.ORANGE, "On a link set" if len(paths) else "", 2.5),
+            Links(self._rows(chosen), theme.PURPLE, "The chosen set" if len(paths) else "", 4),
             Marks(sorted({node for path in paths for node in path}), theme.ORANGE, size=1),
             Marks([node for path in chosen for node in path], theme.PURPLE, size=1),
             Marks([self._node], theme.INK, name_of(self._net, self._node), ring=True),
@@ -75,9 +88,10 @@ class LinkSetPanel:
         self._repaint()
 
     def _select(self, row: int) -> None:
-        self._chosen = row
+        self.chosen = row
         paths = self._sets["path"]
-        self._path.show(" → ".join(paths.iloc[row])[:400] if len(paths) else "")
+        names = node_names(self._net)[list(paths.iloc[row])] if len(paths) else []
+        self._path.show(shorten(" → ".join(names), 400, placeholder=" …"))
 
     def _rows(self, paths: pd.Series) -> list[int]:
         arcs, links = {arc for path in paths for arc in pairwise(path)}, self._net.links
@@ -87,6 +101,13 @@ class LinkSetPanel:
             for row, (a, b, one_way) in enumerate(ends)
             if (a, b) in arcs or (not one_way and (b, a) in arcs)
         ]
+
+
+def _lengths(cutoff: float) -> str:
+    if cutoff == 1:
+        return "only the shortest paths"
+    longer = "twice as long as" if cutoff == 2 else f"{cutoff - 1:.0%} longer than"
+    return f"paths up to {longer} the shortest"
 
 
 def _listable(model: bayes.Model, node: str) -> tuple[float, pd.DataFrame]:

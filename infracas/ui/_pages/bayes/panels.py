@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 import shapely
 from ipywidgets import Widget
 
 from .... import bayes
-from ...._core import as_ids, stage
+from ...._core import as_ids, counted, stage
 from ...._render import Area, Badges, Frame, Heat, Layer, Marks, amount, name_of, node_names, sentences, theme
 from ....errors import InputError
 from ....network import Network
@@ -20,20 +21,26 @@ Question = Callable[[bayes.Model, Progress], Any]
 
 _EVERY_SYSTEM = {"all systems together": ""}
 _MEASURES = {
-    "raw": ("Harm if it is out (RAW)", "How many more nodes are expected to be out, given that this one is."),
-    "rrw": (
-        "Gain if it works (RRW)",
-        "How many fewer nodes are expected to be out, given that this one works.",
+    "raw": (
+        "Harm if it is out",
+        "How many more nodes are likely to be out if this one is found out: its risk achievement worth.",
     ),
-    "degree": ("Connections (degree)", "Its neighbours by link or dependency, each counted once."),
-    "betweenness": ("Betweenness", "The pairs of nodes whose shortest route runs through it."),
-    "closeness": ("Closeness", "One over its mean number of steps to the other nodes."),
+    "rrw": (
+        "Gain if it works",
+        "How many fewer nodes are likely to be out if this one is found to work: its risk reduction worth.",
+    ),
+    "degree": ("Connections", "Its neighbours by link or dependency, each counted once: its degree."),
+    "betweenness": (
+        "Routes through it",
+        "The pairs of nodes whose shortest route runs through it: its betweenness.",
+    ),
+    "closeness": ("Closeness", "The fewer steps it takes to reach the other nodes, the higher."),
     "mls": (
         "Link sets through it",
-        "The paths from a supply, up to the longest that serves or else twice the shortest.",
+        "The paths from a supply that include it, up to the longest that serves or else twice the shortest.",
     ),
-    "raw_degree": ("RAW × connections", "RAW, up to doubled for the best connected: the thesis's choice."),
-    "raw_mls": ("RAW × link sets", "RAW, up to doubled for the node on the most link sets."),
+    "raw_degree": ("Harm and connections", "The harm if it is out, up to doubled for the best connected."),
+    "raw_mls": ("Harm and link sets", "The harm if it is out, up to doubled for the node on most link sets."),
 }
 
 
@@ -61,6 +68,13 @@ def odds(chance: float) -> str:
     return f"1 in {rounded:,.0f}"
 
 
+def _number(value: float) -> str:
+    """Write a number without an exponent, however small it is."""
+    if not abs(value) < 1e-3:
+        return amount(value)
+    return np.format_float_positional(round(value, 9) + 0.0, 2, fractional=False, trim="-")
+
+
 class OddsPanel:
     """The posteriors on the map, and the service by zone."""
 
@@ -72,14 +86,16 @@ class OddsPanel:
         self.zones, self._systems = pd.Series(dtype=str), list[str]()
         self._figures, self._method = Figures().add_class("ic-answer"), Note()
         self._service, self._nodes = Table(strike), Table(most=50)
+        self._by_zone = heading("Service by zone (click one to strike it)")
+        self._at_risk = heading("Most at risk, besides those marked")
         self.widgets = [
             self._figures,
             self._method,
-            heading("Service by zone (click one to strike it)"),
+            self._by_zone,
             self._service,
             self.system,
             self.level,
-            heading("Most at risk, besides those marked"),
+            self._at_risk,
             self._nodes,
         ]
 
@@ -105,14 +121,20 @@ class OddsPanel:
         out, struck = self._posterior.probability, self._posterior.struck
         marked = self._known["failed"] + self._known["working"]
         others = out.drop(marked).sort_values(ascending=False, kind="stable")
+        exposed = int((others >= 0.01).sum())
         self._figures.show(
-            (amount(out.sum()), f"of {out.size:,} nodes are expected to be out"),
-            (amount((others >= 0.01).sum()), "unmarked nodes are at a risk of 1% or more"),
+            (_number(out.sum()), f"of {counted(out.size, 'node')} expected to be out"),
+            (
+                amount(exposed),
+                f"unmarked {'node is' if exposed == 1 else 'nodes are'} at a risk of 1% or more",
+            ),
         )
         self._method.show(_method(self._posterior.method, service.attrs["method"]))
         loses = f"Loses {system or 'service'}"
         zones = {"Zone": service.index, "Was hit": struck[service.index], loses: service["shortfall"]}
         self._service.show(pd.DataFrame(zones, service.index), dict.fromkeys(["Was hit", loses], odds))
+        for part in (self._by_zone, self._service, self.level):  # a network of supplies alone serves no zone
+            controls.set_visible(part, not service.empty)
         self._service.layout.flex = f"0 0 {25 * min(len(service) + 1, 6.5) + 2}px"  # at most 6½ rows
         top = others.head(50)
         rows = {
@@ -121,6 +143,8 @@ class OddsPanel:
             "Is out": top,
         }
         self._nodes.show(pd.DataFrame(rows, top.index), {"Is out": odds})
+        for part in (self._at_risk, self._nodes):
+            controls.set_visible(part, not top.empty)
         error = self._posterior.standard_error
         nodes = pd.DataFrame({"probability": out, "standard_error": error, "zone": self.zones})
         return {"chance of outage": nodes, "service by zone": service.assign(struck=struck)}
@@ -129,7 +153,7 @@ class OddsPanel:
         failed, working = self._known["failed"], self._known["working"]
         return [
             *(Area(shape, theme.RED, "Zone hit", 0.08) for shape in self._areas),
-            Heat(self._posterior.probability, "Chance of outage (log scale)", 1e-4, 1, True, odds),
+            Heat(self._posterior.probability, "Chance of outage", 1e-4, 1, True, odds),
             Marks(failed, theme.INK, "Failed" if failed else "", ring=True),
             Marks(working, theme.GREEN, "Working" if working else "", ring=True),
         ]
@@ -150,6 +174,7 @@ class ImportancePanel:
         )
         self._meaning, self._moves, self._method = Note(), Note(style="ic-lead"), Note()
         self._table = Table(choose)
+        self._moves.add_class("ic-answer")
         self.widgets = [self.measure, self._meaning, self._moves, self._table, self._method]
 
     def question(self, net: Network, evidence: Evidence, node: str, together: bool) -> Question:
@@ -173,26 +198,29 @@ class ImportancePanel:
         self._words, moves = _MEASURES[measure][0], (sign * shift["shift"]).fillna(0)
         self._meaning.show(f"{_MEASURES[measure][1]} Ranks ignore what is marked.")
         mover, change = moves.abs().idxmax(), "Counting" if together else "Ignoring"
-        self._moves.show(
-            f"{change} the dependencies moves {name_of(net, mover)} most: from rank "
-            f"{self._ranks[mover] + moves[mover]} to {self._ranks[mover]}."
-            if moves.any()
-            else "The dependencies move no rank."
-        )
+        if moves.any():
+            self._moves.show(
+                f"{change} the dependencies moves {name_of(net, mover)} most: from rank "
+                f"{self._ranks[mover] + moves[mover]} to {self._ranks[mover]}."
+            )
+        elif net.dependencies.empty:
+            self._moves.show("This network has no dependencies.")
+        else:
+            self._moves.show("The dependencies move no rank.")
         ids = self._ranks.index
         names = node_names(net)[ids]
         rows = {"Rank": self._ranks[ids], "Node": names, "Value": self._values[ids], "Moves": moves[ids]}
-        self._table.show(pd.DataFrame(rows, ids), {"Moves": _move}, selected=self._node)
+        self._table.show(pd.DataFrame(rows, ids), {"Value": _number, "Moves": _move}, selected=self._node)
         self._method.show(_method(shift.attrs["method"]))
         return {"rank shift": shift, "importance with dependencies": table}
 
     def layers(self) -> list[Layer]:
         top = {node: str(rank) for node, rank in self._ranks.head(5).items()}
-        heat = Heat(self._values, self._words, 0, max(0, self._values.fillna(0).max()), format=amount)
+        heat = Heat(self._values, self._words, 0, max(0, self._values.fillna(0).max()), format=_number)
         return [heat, Marks([self._node], theme.INK, ring=True), Badges(top, theme.BLUE, "Rank")]
 
     def remarks(self) -> list[pd.Series]:
-        values = sentences(self._values, lambda value: f"{self._words}: {amount(value)}.")
+        values = sentences(self._values, lambda value: f"{self._words}: {_number(value)}.")
         return [values, sentences(self._ranks, lambda rank: f"Rank {amount(rank)}.")]
 
 
@@ -211,10 +239,10 @@ def _outlines(net: Network, zones: pd.Series, struck: list[str]) -> list[shapely
 
 def _method(nodes: str, zones: str | None = None) -> str:
     if nodes != "exact":
-        return "Estimated by rare-event sampling: the network is too large to solve exactly."
+        return "Estimated by simulation: the network is too large to solve exactly."
     if zones in (None, "exact"):
-        return "Exact, not sampled."
-    return "Exact for the nodes; the zones' service is sampled."
+        return "Worked out exactly from the assumed chances."
+    return "Exact for the nodes; the zones' service is estimated by simulation."
 
 
 def _move(places: int) -> str:

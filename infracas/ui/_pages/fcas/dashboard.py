@@ -6,10 +6,12 @@ from functools import lru_cache
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
+import shapely
 from bokeh.models import BasicTicker
 
 from .... import datasets, fcas
-from ...._render import CAUSES, Area, Heat, Layer, Marks, amount, node_card, sentences, theme
+from ...._core import counted
+from ...._render import CAUSES, Area, Heat, Layer, Marks, amount, node_card, plural, theme
 from ...._style import figures
 from ....errors import InputError
 from ....fcas._api import has_own_kinds
@@ -17,10 +19,12 @@ from ....network import Network
 from ....typing import Progress
 from ..._charts import LivePlot
 from ..._kit import Dashboard, Figures, Film, Note, Picker, State, controls, heading, inputs
-from ..fcas_parts import FcasStory, KindBars, RuleControls
+from ..fcas_parts import FcasStory, KindBars, RuleControls, chances, share
+from . import areas
 
 _RUNS = 1000
 _STAGES = {"direct": "hit directly", "before_loop": "before the gas loop", "after_loop": "after the gas loop"}
+_STAGES_WITHOUT_GAS = {"direct": "hit directly", "after_loop": "in the end"}
 
 
 @dataclass(frozen=True)
@@ -49,8 +53,8 @@ class FcasDashboard(Dashboard):
         Control: a tuple of the ids that fail first.
     storm, wind
         Controls: whether Hurricane Sandy strikes, and the wind at which a node fails, in knots.
-    fuel, overload
-        Controls: the rules of these names in ``infracas.fcas.Rules``.
+    fuel, overload, utilization, single_parent, chance
+        Controls: the rules of these names in ``infracas.fcas.Rules``, where ``chance`` is ``c``.
     view, step
         Controls: ``"run"`` shows one run at ``step``, and ``"chance"`` the share of runs in which nodes fail.
     tables
@@ -70,13 +74,15 @@ class FcasDashboard(Dashboard):
         self._picker, self._rules = Picker(self._page, net), RuleControls()
         self.network, self.step = self._picker.list, self._map.stepper.slider
         self.fuel, self.overload = self._rules.fuel, self._rules.overload
+        self.utilization, self.single_parent = self._rules.utilization, self._rules.single_parent
+        self.chance = self._rules.chance
         self.failed, self._areas = State(()), State(())
         self.storm = controls.choice("Storm", {"None": False, "Hurricane Sandy, 2012": True})
         self.wind = controls.slider(
-            "Fails at a wind of (knots)", 64, 34, 80, hint="Modelled from the real track"
+            "Fails at a wind of (knots)", 64, 34, 80, hint="64 knots is hurricane force: 74 mph, or 119 km/h"
         )
         self.view = controls.switch({"One run, step by step": "run", "Chance of failure": "chance"})
-        self._typed = controls.text("Fail nodes by id", "ids, then Enter")
+        self._typed = controls.text("Or paste a list of ids", "with commas, then Enter")
         self._figures, self._bars, self._card = Figures(), KindBars(), widgets.HTML()
         self._title = heading("")
         self._summary, self._counted, self._growth = Note(style="ic-lead"), heading(""), _GrowthChart()
@@ -87,8 +93,12 @@ class FcasDashboard(Dashboard):
         self._watch(self._typed, then=self._fail_typed)
         self._watch(self.view, then=self._switch_view)
         self._watch(self.step, then=self._step_changed)
+        self._remember("areas", lambda: areas.write(self._areas.value), self._read_areas)
+        self._remember("run", self._chosen_run, self._read_run)
         self._map.on_click(self._guard(self._click))
-        another = controls.button("Another run", self._guard(self._next_run), hint="Overloads are random")
+        another = controls.button(
+            "Another run", self._guard(self._next_run), hint="Overloads spread by chance"
+        )
         self._compose(
             [
                 self._picker,
@@ -137,7 +147,19 @@ class FcasDashboard(Dashboard):
         self.failed.value = tuple(dict.fromkeys([*self.failed.value, *ids]))
 
     def _draw(self, shape: str) -> None:
-        self._map.draw(shape, lambda area: self._areas.set((*self._areas.value, area)))
+        self._map.draw(shape, lambda area: self._areas.set((*self._areas.value, *areas.rounded(area))))
+
+    def _read_areas(self, written: object) -> None:
+        self._areas.value = areas.read(written)
+
+    def _chosen_run(self) -> int | None:
+        """Return the run on screen, unless it is the typical one."""
+        return self._shown.run if self.tables and self._shown.run != self._shown.result.typical_run else None
+
+    def _read_run(self, run: object) -> None:
+        if type(run) is not int or not 0 <= run < _RUNS:
+            raise InputError(f"It is not a whole number from 0 to {_RUNS - 1}.")
+        self._simulate(run)
 
     def _clear(self) -> None:
         self._map.stop_drawing()
@@ -149,20 +171,20 @@ class FcasDashboard(Dashboard):
         self._rules.sync()
         controls.set_visible(self.wind, self.storm.value)
 
-    def _simulate(self) -> None:
+    def _simulate(self, chosen_run: int | None = None) -> None:
         self._restored()
         net, rules = self._picker.net, self._rules.rules
         failed = list(self.failed.value)
-        for area in self._areas.value:
-            failed += self._map.inside(net, area)
-        areas: list[Layer] = [Area(area, label="Struck area") for area in self._areas.value]
+        if self._areas.value:
+            failed += self._map.inside(net, shapely.union_all(self._areas.value))
+        drawn: list[Layer] = [Area(area, label="Struck area") for area in self._areas.value]
         wind = self.wind.value if self.storm.value else None
 
         def work(progress: Progress) -> _FcasAnswer:
             struck, swath = _sandy(net, wind) if wind else ([], [])
             result = fcas.simulate(net, [*failed, *struck], rules=rules, runs=_RUNS, progress=progress)
-            run = result.typical_run
-            return _FcasAnswer(FcasStory(net, result.trace(run)), result, run, [*swath, *areas])
+            run = result.typical_run if chosen_run is None else chosen_run
+            return _FcasAnswer(FcasStory(net, result.trace(run)), result, run, [*swath, *drawn])
 
         self._run(work, self._show, "Simulating")
 
@@ -171,13 +193,15 @@ class FcasDashboard(Dashboard):
             return
         old = self._shown
         run = (old.run + 1) % _RUNS
-        self._show(_FcasAnswer(FcasStory(old.story.net, old.result.trace(run)), old.result, run, old.hazards))
+        story = FcasStory(old.story.net, old.result.trace(run))
+        with self._address.showing():
+            self._show(_FcasAnswer(story, old.result, run, old.hazards))
         self._map.stepper.play()
 
     def _show(self, shown: _FcasAnswer) -> None:
         self._shown, story, result = shown, shown.story, shown.result
         self._paint(story.last)
-        self._map.annotate(story.fates(), sentences(result.probability, "Fails in {:.0%} of runs.".format))
+        self._map.annotate(story.fates(), chances(result))
         self.tables = {
             "failure chance": pd.concat([result.probability, result.standard_error], axis=1),
             "failures by kind": result.by_kind,
@@ -187,11 +211,12 @@ class FcasDashboard(Dashboard):
         self._picker.describe()
         self._picker.say(result.notes)
         self._rules.sync(story.net)
-        counted = "Nodes" if has_own_kinds(story.net) else "Buses and loads"
-        self._title.show(f"{counted} failed, mean of {_RUNS:,} runs")
-        stages = result.stages["expected"]
-        self._figures.show(*((amount(round(stages[stage], 1)), words) for stage, words in _STAGES.items()))
-        self._summary.show(_summary(result))
+        parts = "Nodes" if has_own_kinds(story.net) else "Buses, plants and loads"
+        self._title.show(f"{parts} failed, average of {_RUNS:,} runs")
+        stages, gas = result.stages["expected"], "gas" in story.net.systems
+        named = _STAGES if gas else _STAGES_WITHOUT_GAS
+        self._figures.show(*((amount(round(stages[stage], 1)), words) for stage, words in named.items()))
+        self._summary.show(_summary(result, gas))
         clicked = self._clicked
         if clicked is not None and clicked in story.net.nodes.index:
             self._card.value = node_card(story.net, clicked, self._map.remark(clicked))
@@ -220,7 +245,7 @@ class FcasDashboard(Dashboard):
                 steps
             )
             counts = [result.probability.groupby(story.net.nodes["kind"]).sum().to_dict()] * len(steps)
-            titles = ["Failed in the end, mean of all runs"] * len(steps)
+            titles = ["Failed in the end, average of all runs"] * len(steps)
         texts = {self._counted: titles, self._bars: self._bars.texts(story.net, counts)}
         film = Film(captions, texts, self._growth.cursor, still=self.view.value != "run")
         chosen = Marks(
@@ -240,7 +265,7 @@ class _GrowthChart:
         plot.vbar_stack(
             list(CAUSES), x="step", width=0.8, fill_color=colours, line_color=None, source=self._source
         )
-        plot.xaxis.ticker = BasicTicker(min_interval=1)
+        plot.axis.ticker = BasicTicker(min_interval=1)
         plot.y_range.start = 0
         self.cursor = figures.add_cursor(plot, theme.BLUE)
         self.widget = LivePlot(plot)
@@ -265,15 +290,35 @@ def _sandy(net: Network, knots: int) -> tuple[list[str], list[Layer]]:
     if not wind.max() >= 34:
         raise InputError("Hurricane Sandy did not reach this network. Draw an area, or choose New York.")
     struck = wind.index[(wind >= knots) & (net.nodes["kind"] != "pipeline")]
-    return list(struck), [Area(storm.footprint(), label=f"Modelled wind ≥ {knots} kt")]
+    return list(struck), [Area(storm.footprint(), label=f"Modelled wind of {knots} knots or more")]
 
 
-def _summary(result: fcas.Result) -> str:
-    stages, substations = result.stages["expected"], result.by_kind.loc["substation"]
+def _summary(result: fcas.Result, gas: bool) -> str:
+    stages = result.stages["expected"]
     if stages["direct"] == 0:
-        return "With nothing failed, nothing fails."
-    added = round(stages["after_loop"] - stages["before_loop"], 1)
-    error = f" (± {substations['standard_error']:.2g})" if substations["standard_error"] >= 0.005 else ""
-    loop = f"The gas loop adds {amount(added)} failures." if added else "The gas loop adds nothing."
-    lost = amount(round(substations["expected"], 1))
-    return f"{lost}{error} of {amount(substations['nodes'])} substations go dark. {loop}"
+        return "Nothing is hit, so nothing fails."
+    said = [_darkness(result.by_kind), _loop(stages["after_loop"] - stages["before_loop"]) if gas else ""]
+    return " ".join(filter(None, said))
+
+
+def _darkness(by_kind: pd.DataFrame) -> str:
+    if "substation" not in by_kind.index or not by_kind.at["substation", "nodes"]:
+        return "This network has no substations to go dark."
+    total, lost, error = by_kind.loc["substation", ["nodes", "expected", "standard_error"]]
+    if lost == 0:
+        return "No substation goes dark."
+    if total == 1:
+        return f"The only substation goes dark{'' if lost == 1 else f' in {share(lost)} of runs'}."
+    if lost == total:
+        return "Every substation goes dark."
+    if round(lost, 1) == 0:
+        return "In most runs no substation goes dark."
+    doubt = f" (± {amount(float(f'{error:.2g}'))})" if error >= 0.005 else ""
+    verb = "goes" if round(lost, 1) == 1 else "go"
+    return f"{amount(round(lost, 1))}{doubt} of {counted(total, 'substation')} {verb} dark."
+
+
+def _loop(added: float) -> str:
+    if (rounded := round(added, 1)) == 0:
+        return f"The gas loop adds {'almost nothing' if added > 1e-9 else 'nothing'}."
+    return f"The gas loop adds {plural(rounded, 'failure')}."
