@@ -51,9 +51,10 @@ class Staircase:
         alpha = np.zeros(0) if loss is None else loss.index[loss.index <= MOST_MARGIN].to_numpy()
         value = np.zeros(0) if loss is None else loss.to_numpy()[: alpha.size]
         corners = np.column_stack([alpha, np.append(alpha, MOST_MARGIN)[1:]]).ravel()
-        self._stairs.data = {"alpha": corners, "loss": np.repeat(value, 2)}
+        self._stairs.data = {"alpha": corners.tolist(), "loss": np.repeat(value, 2).tolist()}
         up = np.flatnonzero(np.diff(value) > 0)
-        self._rises.data = {"alpha": alpha[up + 1], "before": value[up], "after": value[up + 1]}
+        rises = {"alpha": alpha[up + 1], "before": value[up], "after": value[up + 1]}
+        self._rises.data = {name: column.tolist() for name, column in rises.items()}
 
     def mark(self, alphas: Sequence[float], losses: Sequence[float]) -> None:
         self._chosen.data = {"alpha": list(alphas), "loss": list(losses), "colour": COLOURS[: len(alphas)]}

@@ -1,5 +1,6 @@
 """The Margins page: one overload cascade, and how it depends on the safety margin."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -169,10 +170,13 @@ class ToleranceDashboard(Dashboard):
         if case != self._case or (self._curve is None and not self._runner.running("sweep")):
             self._case = case
             self._show_curve(None)
-            self._run(
-                lambda progress: _sweep(case, progress), self._show_curve, "Trying margins", lane="sweep"
-            )
+            self._run(partial(self._sweep, case), self._show_curve, "Trying margins", lane="sweep")
         self._list_tables()
+
+    def _sweep(self, case: _StaircaseKey, progress: Progress) -> pd.DataFrame:
+        self._staircase.widget.await_drawing(self.widget)
+        alphas, options = None if case.exact else _COARSE, model_options(case.grid, case.flow)
+        return overload.sweep(case.grid, case.trigger, alphas, progress=progress, **options)
 
     def _show_curve(self, curve: pd.DataFrame | None) -> None:
         self._curve = curve
@@ -195,10 +199,3 @@ class ToleranceDashboard(Dashboard):
             self.tables[f"{prefix}history"] = cascade.history
             if len(cascade.links):
                 self.tables[f"{prefix}lines tripped"] = cascade.links
-
-
-def _sweep(case: _StaircaseKey, progress: Progress) -> pd.DataFrame:
-    alphas = None if case.exact else _COARSE
-    return overload.sweep(
-        case.grid, case.trigger, alphas, progress=progress, **model_options(case.grid, case.flow)
-    )

@@ -108,7 +108,7 @@ class LoadChart:
         )
         self._limits = figures.empty_source("x0", "x1", "critical", "failure", "colour")
         self._x, self._y = Range1d(), Range1d()
-        self._plot = plot = figures.chart("", "Load", height=200, x_range=self._x, y_range=self._y)
+        self._plot = plot = figures.chart("", "Load", height=186, x_range=self._x, y_range=self._y)
         limits = [
             plot.segment("x0", y, "x1", y, source=self._limits, line_color="colour", line_dash=dash)
             for y, dash in [("critical", "dashed"), ("failure", "solid")]
