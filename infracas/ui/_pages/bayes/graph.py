@@ -15,6 +15,7 @@ from ....network import Network
 
 _MOST_NODES = 8
 _WIDTH, _HEIGHT, _BOX = 710, 580, 32
+_ROOM = 112  # the most width that a box and its gap take
 _LOGIC = ("Step of logic", "#eef1f5")
 _KINDS = {
     "hazard": ("Hazard", "#f8cdb0"),
@@ -51,7 +52,7 @@ def graph_html(net: Network, model: bayes.Model, node: str, *, together: bool) -
     kept = needs[needs["provider"].isin(ids) & needs["dependent"].isin(ids)]
     part = part.replace(nodes=part.nodes.assign(zone=model.zones, supply=fed), dependencies=kept)
     instead = "" if case == node else f" Too many serve {escape(name_of(net, node))} to draw them."
-    title = f"<b>{escape(name_of(net, case))}</b> and what serves it best."
+    title = f"<b>{escape(name_of(net, case))}</b> and what serves it best. Causes are above their effects."
     drawing = _drawing(net, bayes.Model(part).explicit().to_networkx())
     return f"{title}{instead}{drawing}{_legend()}"
 
@@ -83,19 +84,20 @@ def _drawing(net: Network, graph: nx.DiGraph) -> str:
         ideal_x = {
             name: fmean([at[parent][0] for parent in graph.pred[name]] or [_WIDTH / 2]) for name in layer
         }
-        room, left = min(112, _WIDTH / len(layer)), 0.0
+        room, left = min(_ROOM, _WIDTH / len(layer)), 0.0
         for place, name in enumerate(sorted(layer, key=ideal_x.__getitem__)):
             left = min(max(left, ideal_x[name] - room / 2), _WIDTH - room * (len(layer) - place))
             at[name] = left + room / 2, 1 + row * (_HEIGHT - _BOX - 2) / max(1, len(layers) - 1)
             boxes.append(_box(net, graph.nodes[name], *at[name], room - 14))
             left += room
-    middle = (min(at.values())[0] + max(at.values())[0]) / 2
+    left = min(at.values())[0] - _ROOM / 2
+    width = max(at.values())[0] + _ROOM / 2 - left
     arcs = "".join(_arc(at[parent], at[child]) for parent, child in graph.edges)
     return (
         '<div tabindex="0" style="overflow-x:auto">'  # on a narrow screen it scrolls, and stays legible
-        f'<svg aria-label="The Bayesian network" viewBox="{middle - _WIDTH / 2:.0f} 0 {_WIDTH} {_HEIGHT}" '
+        f'<svg aria-label="The Bayesian network" viewBox="{left:.0f} 0 {width:.0f} {_HEIGHT}" '
         f'width="100%" height="{_HEIGHT}" role="img" font-size="11" '
-        f'text-anchor="middle" style="display:block;margin:14px 0;min-width:{0.9 * _WIDTH:.0f}px">'
+        f'text-anchor="middle" style="display:block;margin:14px 0;min-width:{0.8 * width:.0f}px">'
         f'<g fill="none" stroke="{theme.GREY}">{arcs}</g>{"".join(boxes)}</svg></div>'
     )
 
@@ -129,4 +131,4 @@ def _legend() -> str:
         f'<span class="ic-key"><i class="ic-dot" style="border:0;background:{c}"></i>{w}</span>'
         for w, c in keys
     )
-    return f"{' &ensp;'.join(dots)} &ensp; Causes are above their effects."
+    return " &ensp;".join(dots)

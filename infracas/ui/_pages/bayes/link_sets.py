@@ -32,9 +32,11 @@ class LinkSetPanel:
         self._summary, self._path, self._table = Note(style="ic-lead"), Note(), Table(self._choose)
         self._summary.add_class("ic-answer")
         hint = Note(
-            "A link set is a path from a supply. One that is whole is enough. Click any node to see its own."
+            "A link set is a path from a supply. One that is whole is enough. Pick a node on the map."
         )
-        self.switch = controls.switch({"On the map": False, "As a Bayesian network": True})
+        self.switch = controls.switch({"On the map": False, "As a Bayesian network": True}).add_class(
+            "ic-answer"
+        )
         self.widgets = [self.switch, self._summary, hint, self._table, self._path]
         controls.set_visible(self.graph, False)
 

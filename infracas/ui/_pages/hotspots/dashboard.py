@@ -93,6 +93,7 @@ class HotspotsDashboard(Dashboard):
         self.selected = State()
         self._figures, self._chart = Figures(), _MethodsChart()
         self._table = Table(self._guard(self._choose))
+        self._table.layout.flex = "0 1 auto"  # the chart follows the last row, also on a tall screen
         self._found: _Found = {}
         self._search: _SearchKey | None = None
         self._ranked: list[str] = []
