@@ -1,15 +1,12 @@
-"""What the overload dashboards share: the grid of a network, the controls of the model, and charts."""
+"""What the overload dashboards share: the grid of a network, and the controls of the model."""
 
-import threading
 from functools import lru_cache
 from typing import Any
 
 import ipywidgets as widgets
-from bokeh.models import Plot
 
 from ...network import Network
 from ...overload._api import grid_system
-from .._charts import LivePlot
 from .._kit import controls
 
 _FLOWS: dict[str, dict[str, Any]] = {
@@ -19,24 +16,6 @@ _FLOWS: dict[str, dict[str, Any]] = {
     "ratings": {"flow": "dc", "ratings": True},
 }
 MOST_MARGIN = 2.0
-_DRAWING_SECONDS = 2  # for a browser to draw a chart
-
-
-class OneWayPlot(LivePlot):
-    """A figure of which the browser reports only clicks and that it is drawn: no sizes, ranges or data."""
-
-    def __init__(self, plot: Plot) -> None:
-        for model in plot.references():
-            model.syncable = False
-        super().__init__(plot)
-        self._drawn = threading.Event()
-        self.on_msg(lambda *_: self._drawn.set())
-
-    def await_drawing(self, page: widgets.Widget) -> None:
-        """In background work: leave the processor to a browser that is still drawing this on the page."""
-        if page._view_count:
-            self._drawn.wait(_DRAWING_SECONDS)
-            self._drawn.set()
 
 
 def percent(share: float) -> str:

@@ -6,7 +6,7 @@ from bokeh.models import HoverTool, NumeralTickFormatter, Range1d
 
 from ...._render import theme
 from ...._style import figures
-from ..overload_parts import OneWayPlot
+from ..._charts import LivePlot
 
 _COLUMNS = ["x", "loss", "band_x", "band_y", "system", "colour"]
 Z = 1.96
@@ -27,7 +27,7 @@ class Curves:
         plot.add_tools(HoverTool(renderers=[lines], tooltips=tips, line_policy="nearest"))
         self._cursor = figures.add_cursor(plot, theme.INK)
         figures.add_legend(plot, [("", lines)], columns=3)[0].label = field("system")
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def point_at(self, words: str, value: float, most: float) -> None:
         """Name the parameter, which runs up to ``most``, and mark its present value."""

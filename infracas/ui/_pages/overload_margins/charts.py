@@ -10,7 +10,8 @@ from bokeh.models import BasicTicker, ColumnDataSource, HoverTool, NumeralTickFo
 
 from ...._render import theme
 from ...._style import figures
-from ..overload_parts import MOST_MARGIN, OneWayPlot
+from ..._charts import LivePlot
+from ..overload_parts import MOST_MARGIN
 
 COLOURS = (theme.BLUE, theme.PINK)
 """Of the first margin and of the second, wherever they appear."""
@@ -45,7 +46,7 @@ class Staircase:
         keys = {"Final loss": line, "More is worse": rises, "Target": target}
         figures.add_legend(plot, keys.items())
         plot.on_event(Tap, lambda event: on_click(event.x))
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def show(self, loss: pd.Series | None) -> None:
         alpha = np.zeros(0) if loss is None else loss.index[loss.index <= MOST_MARGIN].to_numpy()
@@ -76,7 +77,7 @@ class Course:
             plot.add_tools(HoverTool(renderers=[dots], tooltips="Step @step: @size failed, @loss{0%} lost"))
         self.cursor = figures.add_cursor(plot, theme.GREY)
         plot.xaxis.ticker = BasicTicker(min_interval=1)
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def show(self, histories: Sequence[pd.DataFrame]) -> None:
         self._steps.end = max(_FEWEST_STEPS, *(len(table) - 1 for table in histories)) + 0.2

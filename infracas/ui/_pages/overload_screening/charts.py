@@ -8,7 +8,8 @@ from ...._render import amount, theme
 from ...._style import figures
 from ....overload import STUDIES, Sensitivity
 from ....overload._api import STUDY_TABLES
-from ..overload_parts import OneWayPlot, percent
+from ..._charts import LivePlot
+from ..overload_parts import percent
 
 PREDICTORS = {
     "degree": ("Neighbours", theme.GREEN),
@@ -48,7 +49,7 @@ class Scatters:
         between = FixedTicker(ticks=[panel + 0.5 for panel in panels[:-1]])
         plot.xgrid.update(visible=True, ticker=between, grid_line_color=theme.GREY)
         self._dots = pd.DataFrame()
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def show(self, table: pd.DataFrame, names: pd.Series) -> None:
         panels = []
@@ -85,7 +86,7 @@ class Boxes:
             item.index = i * len(STUDIES)  # the row whose colour it takes
         plot.xaxis.ticker = FixedTicker(ticks=list(range(len(STUDIES))))
         plot.xaxis.major_label_overrides = dict(enumerate(_STUDY_WORDS))
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def show(self, result: Sensitivity, measure: str) -> None:
         groups = result.samples[measure].groupby(["predictor", "study"])

@@ -11,7 +11,7 @@ from bokeh.models import HoverTool, Range1d
 from ...._core import counted
 from ...._render import name_of, theme
 from ...._style import figures
-from ..overload_parts import OneWayPlot
+from ..._charts import LivePlot
 from .study import DAY, RATES, OverloadStudy, every
 
 _RATE_COLOURS = dict(zip(RATES, (theme.GREEN, theme.BLUE, theme.ORANGE, theme.PURPLE), strict=True))
@@ -43,7 +43,7 @@ class FailureChart:
         plot.text("x", "y", "text", source=self._labels, text_color="colour", x_offset=4, **_TEXT)
         tips = "@name: $snap_y{0,0.00} on average"
         plot.add_tools(HoverTool(renderers=[lines], tooltips=tips, line_policy="nearest"))
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def show(self, study: OverloadStudy) -> None:
         curve, before = study.after.curve, study.before.curve["failed"]
@@ -120,7 +120,7 @@ class LoadChart:
         for label, colour in [("Will fail", theme.ORANGE), ("Holds", theme.GREY), ("Reinforced", theme.BLUE)]:
             keys[label] = plot.line([np.nan], [np.nan], line_color=colour, line_width=2)
         figures.add_legend(plot, keys.items(), columns=3)
-        self.widget = OneWayPlot(plot)
+        self.widget = LivePlot(plot)
 
     def show(self, study: OverloadStudy, trace: pd.DataFrame, zoomed: bool) -> str:
         """Draw the run, or only its largest cascade, and return its story in a sentence or two."""
