@@ -152,7 +152,7 @@ def _supplies(nodes: pd.DataFrame) -> tuple[np.ndarray, tuple[str, ...]]:
     if lacking.any():
         roles = find_roles(nodes[lacking])
         supply[lacking] = roles.source
-        notes = [said[0] for said in roles.assumed.values()]  # the sentence on sources comes first
+        notes = [said[0] for said in roles.assumed.values() if said]  # the first is about sources
     has = supply.groupby(nodes["system"], sort=False).any()
     if not has.all():
         names = listing(has.index[~has])

@@ -287,7 +287,7 @@ def drafted(net: Network, measures: tuple[Measure, ...]) -> Network:
         except InputError as error:
             placed = error.within(f"The measure {measure._saved_as!r} does not fit the network. ")
             placed.argument = "measures"
-            raise placed from None
+            raise placed from error
     return draft
 
 

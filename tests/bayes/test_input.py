@@ -83,4 +83,6 @@ def test_a_network_is_unsuitable_for_the_reasons_that_the_model_refuses_it():
     assert unsuitable(CHAIN) is None
     assert unsuitable(network("s-a e-e1", "s")) == "The system 'power' has no supply."
     assert unsuitable(network("s-a e-e1", "")) == "The systems 'water', 'power' have no supply."
+    lone_pump = ic.Network([{"id": "pump", "system": "water", "demand": 5}])
+    assert unsuitable(lone_pump) == "The system 'water' has no supply."
     assert "p_normal is 2" in unsuitable(network("s-a", "s", p_normal={"a": 2}))

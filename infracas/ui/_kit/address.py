@@ -222,7 +222,7 @@ class Address:
 
     def _ask_less(self, error: BaseException) -> None:
         if isinstance(error, InputError):
-            cause = error.cause.removesuffix(" This page needs another network.")
+            cause = error.cause
         else:
             logging.getLogger("infracas").error("A page failed on its address", exc_info=error)
             cause = f"This is a fault in infracas ({type(error).__name__}: {error})."

@@ -111,7 +111,7 @@ class Picker(widgets.VBox):
             self._checked[key] = version, reason
             if reason:
                 self.grey_out()
-                raise InputError(f"{reason} This page needs another network.", code="unsuitable")
+                raise InputError(reason, remedy="This page needs another network.", code="unsuitable")
             self._opened[key], self._keys[net] = (version, net), key
         return self._opened[key][1]
 

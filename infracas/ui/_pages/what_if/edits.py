@@ -141,7 +141,7 @@ def _with(scenario: Scenario, measures: list[Measure], *nodes: str) -> Scenario:
     try:
         return with_measures(scenario, [*scenario.measures, *measures])
     except InputError as error:
-        message = str(error).rpartition("does not fit the network. ")[2]
+        message = str(error.__cause__ or error)  # without the words on which measure it is
         for node in nodes:
             message = message.replace(repr(node), name_of(scenario.net, node))
         raise InputError(message) from None

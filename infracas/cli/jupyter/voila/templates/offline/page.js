@@ -9,7 +9,10 @@
   const { baseUrl, kernelId } = JSON.parse(document.getElementById("jupyter-config-data").textContent);
   const watch = setInterval(async () => {
     const answer = await fetch(`${baseUrl}api/kernels/${kernelId}?no_track_activity=1`).catch(() => null);
-    document.getElementById("ic-ended").hidden = Boolean(answer?.ok);
+    const unbuilt = [...document.querySelectorAll(".jp-OutputArea-output")].some(
+      (output) => !output.firstElementChild && output.textContent.startsWith("Error displaying widget"),
+    );
+    document.getElementById("ic-ended").hidden = answer?.ok && !unbuilt;
     if (answer?.status === 404) clearInterval(watch);
   }, 5000);
 })();
