@@ -11,7 +11,7 @@ from ..network._api import node_names
 from .display import Item, runs
 from .frame import DEPENDENCIES, Frame
 from .packing import pack
-from .text import UNLISTED, amount
+from .text import ONLY_IF_ANY, amount, card_columns
 
 _MOST_SWITCHES = 12
 _MOST_FACTS = 5
@@ -85,9 +85,9 @@ def _switches(frame: Frame) -> list[Item]:
 def _facts(nodes: pd.DataFrame) -> list[Item]:
     """Return the columns that the cards list, without the values for which a card has no room."""
     listed, columns = np.zeros(len(nodes), int), []
-    for name, values in nodes.drop(columns=UNLISTED, errors="ignore").items():
+    for name, values in nodes[card_columns(nodes)].items():
         shown = values.notna().to_numpy() & (listed < _MOST_FACTS)
-        if name in ("supply", "demand"):
+        if name in ONLY_IF_ANY:
             shown &= values.to_numpy() != 0
         if shown.any():
             listed += shown

@@ -1,5 +1,6 @@
 """Numbers, nodes and tables as text and HTML. Whatever comes from a network is escaped."""
 
+import re
 from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
@@ -10,7 +11,16 @@ import pandas as pd
 from ..network import Network
 from ..network._api import name_of
 
-UNLISTED = ["system", "kind", "name", "x", "y", "geometry"]
+ONLY_IF_ANY = ("people", "demand", "supply")
+"""A card leaves these out where they are zero."""
+
+_UNLISTED = re.compile(
+    r"system|kind|name|geom(etry)?|wkt|coordinates|[xy]"
+    r"|(.*[_ ])?(lat|lon|lng|latitude|longitude|easting|northing)(_dd|_deg)?|long|point_[xy]|[xy]_?coord",
+    re.IGNORECASE,
+)
+_FIRST = (*ONLY_IF_ANY, r"(.*[_ ])?(kv|volts?|voltage)|v_nom", "fuel")
+_CODES = re.compile(r"(.*[_ ])?(id|code)|objectid|globalid|fid", re.IGNORECASE)
 _MOST_FACTS = 30
 
 
@@ -36,13 +46,21 @@ def sentences(values: pd.Series, write: Callable[[Any], str]) -> pd.Series:
     return pd.Series(texts[codes], values.index, dtype=object)
 
 
+def card_columns(nodes: pd.DataFrame) -> list[str]:
+    """Return the columns that a card lists: what matters first, codes last, and no coordinates."""
+
+    def rank(column: str) -> int:
+        places = (place for place, first in enumerate(_FIRST) if re.fullmatch(first, column, re.IGNORECASE))
+        return next(places, len(_FIRST) + bool(_CODES.fullmatch(column)))
+
+    return sorted((column for column in nodes if not _UNLISTED.fullmatch(column)), key=rank)
+
+
 def node_card(net: Network, node: str, remark: str = "") -> str:
     """Return a node's name, kind and attributes as HTML."""
     row = net.nodes.loc[node]
-    facts = row.drop(UNLISTED, errors="ignore").dropna()
-    shown = [(key, value) for key, value in facts.items() if key not in ("supply", "demand") or value][
-        :_MOST_FACTS
-    ]
+    facts = row[card_columns(net.nodes)].dropna()
+    shown = [(key, value) for key, value in facts.items() if key not in ONLY_IF_ANY or value][:_MOST_FACTS]
     cells = "".join(
         f"<dt>{escape(str(key))}</dt><dd>{escape(amount(value)[:80])}</dd>" for key, value in shown
     )

@@ -241,7 +241,9 @@ def _why(outcome: Outcome) -> str:
     if found is None:
         return ""
     net, which = outcome.scenario.net, " through the network" if local_lines_of(outcome) else ""
-    lead = f"Every loss{which} leads back to direct damage."
+    origins = ["direct damage"] if outcome.scenario.hazard is not None else []
+    origins += ["what was taken out by choice"] if _words.taken_out(outcome.scenario) else []
+    lead = f"Every loss{which} leads back to {', or to '.join(origins) or 'the network as it stands'}."
     layers = [*_layers.failures(outcome, found.run), *_layers.chain(outcome, found)]
     figure = _map(net, surroundings(net, nodes_at(outcome, found.path), 40), (884, 440), *layers)
     if _words.varies(outcome):
@@ -300,7 +302,7 @@ def _repair(outcome: Outcome, plan: Restoration, recovery: pd.DataFrame, advice:
 
 
 def _beside(outcome: Outcome, other: Outcome, *, is_before: bool) -> str:
-    sides = _words.before_name(outcome.scenario) if is_before else "The other", "This scenario"
+    sides = _words.without_precautions(outcome.scenario) if is_before else "The other", "This scenario"
     both, compared = {sides[1]: outcome, sides[0]: other}, _tables.comparison(other, outcome, sides)
     numbers = f'<div class="numbers">{_table("Without service", compared)}</div>'
     differences = _table("What differs", _tables.differences(other.scenario, outcome.scenario, sides))
@@ -308,8 +310,9 @@ def _beside(outcome: Outcome, other: Outcome, *, is_before: bool) -> str:
     if not is_before:
         return _section("Side by side", _pair(chart, numbers), differences)
     text = f"{_words.precaution_sentence(outcome, other)} Both sides meet the same random draws."
+    text = f"{text} {_words.on_both_sides(outcome.scenario)}".strip()
     hours = _charts.timelines(both, _CHART) if _has_course(outcome) or _has_course(other) else ""
-    title = "Before and after" if outcome.scenario.measures else "Side by side"
+    title = "With and without the measures" if outcome.scenario.measures else "Side by side"
     return _section(title, _text(text), _pair(chart, numbers), _pair(hours, differences))
 
 

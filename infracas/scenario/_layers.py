@@ -34,7 +34,7 @@ def footprint(scenario: Scenario, *, outlined: bool = True) -> list[Layer]:
 def intensity(outcome: Outcome) -> Layer:
     hazard = graded(outcome.scenario.hazard)
     if hazard is None:
-        hit = outcome.nodes["damage"][outcome.nodes["damage"] > 0]
+        hit = outcome.nodes["damage"][outcome.nodes["damage"] > 0].drop(list(outcome.scenario.failed))
         return Marks(hit.index, theme.INK, "Hit directly" if (hit == 1).all() else "At risk")
     highest, colours_from = peak(outcome), hazard.describe().colours_from
     return Heat(
@@ -139,7 +139,7 @@ def changes(stages: list[Outcome]) -> list[Layer]:
         return []
     first, previous, now = (lost(stages[place])[sizes(stages[-1]).index] for place in (0, -2, -1))
     worse, better = now.index[now - first >= _NOTICEABLE], now.index[previous - now >= _NOTICEABLE]
-    found = (worse, theme.RED, "Loses more than before"), (better, theme.BLUE, "Helped by your edits")
+    found = (worse, theme.RED, "Hurt by your edits"), (better, theme.BLUE, "Helped by your edits")
     return [Marks(ids, colour, label, ring=True) for ids, colour, label in found if len(ids)]
 
 

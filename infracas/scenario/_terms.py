@@ -60,12 +60,11 @@ class Term:
 
 def terms_of(net: Network, table: pd.DataFrame) -> dict[str, Term]:
     """Return the words for each measure of an impact table, with people first in each system."""
-    layers = net.metadata.get("layers")
-    estimated = "" if isinstance(layers, dict) and layers.get("people") == "real" else " (estimated)"
     systems = table.get("system", pd.Series("power", table.index))
     found = {}
     for system in systems.unique():
         unit = unit_of(net, system)
+        estimated = " (estimated)" if _has_estimated_people(net, system) else ""
         of_unit, in_unit = (f"{unit} of ", f" ({unit})") if unit else ("units of ", "")
         whose = "" if system == "power" else f"{system} "
         kinds = net.nodes["kind"][net.nodes["system"] == system]
@@ -92,6 +91,15 @@ def terms_of(net: Network, table: pd.DataFrame) -> dict[str, Term]:
         lacking = "of all service lost"
         found[ALL_SYSTEMS] = Term("All systems", "", lacking, "of all service is lost", "service", 100)
     return found
+
+
+def _has_estimated_people(net: Network, system: str) -> bool:
+    """Tell whether a system's people come from ``gis.assign_people``, or are made up as in a dataset."""
+    assigned, layers = net.metadata.get("people"), net.metadata.get("layers")
+    label = layers.get("people") if isinstance(layers, dict) else None
+    if isinstance(assigned, dict) and assigned and label != "real":
+        return system in assigned
+    return label in ("assumed", "synthetic")
 
 
 def rough(value: float) -> str:

@@ -44,6 +44,20 @@ def hazard_name(scenario: Scenario) -> str:
     return f"The loss of {chosen}" if nodes or links else "No damage"
 
 
+def subject(scenario: Scenario) -> str:
+    """Name the hazard, and all that is done besides."""
+    out = taken_out(scenario) if scenario.hazard is not None else ""
+    done = " and ".join(filter(None, [out and f"{out} taken out", precautions(scenario)]))
+    return f"{hazard_name(scenario)}, with {done}" if done else hazard_name(scenario)
+
+
+def taken_out(scenario: Scenario) -> str:
+    """Return what is failed or cut by choice and is not protected, such as ``1 node and 2 links``."""
+    nodes = {*scenario.failed} - {*scenario.protected}
+    links = {*scenario.failed_links} - {*scenario.protected_links}
+    return count_parts(len(nodes), len(links)) if nodes or links else ""
+
+
 def title(scenario: Scenario) -> str:
     net, hazard = scenario.net, hazard_name(scenario)
     if scenario.name or not (net.name or net.metadata.get("title")):
@@ -120,7 +134,7 @@ def mean_loss(outcome: Outcome) -> float:
 def before_and_after(stages: list[Outcome]) -> str:
     """Return the mean loss without the edits and after each sort of them, as a small table."""
     own, last = term(stages[-1]), stages[-1].scenario
-    rows = [("Before your edits", own.number(mean_loss(stages[0])), "")]
+    rows = [("With no edits", own.number(mean_loss(stages[0])), "")]
     for before, after in pairwise(stages):
         done = precautions(after.scenario) or f"{count_parts(len(last.failed), len(last.failed_links))} out"
         old, new = mean_loss(before), mean_loss(after)
@@ -178,31 +192,39 @@ def local_note(outcome: Outcome) -> str:
 
 
 def damage_done(outcome: Outcome) -> tuple[str, str]:
-    """Return the mean direct damage, such as ``3.2 nodes and 1 link``, and how many more nodes are out."""
-    chance = outcome.nodes["damage"][~outcome.nodes["protected"]]
-    links = 0.0 if outcome.links is None else outcome.links["damage"][~outcome.links["protected"]].sum()
+    """Return the hazard's mean damage, such as ``3.2 nodes and 1 link``, and how many more nodes are out.
+
+    What is taken out by choice counts in neither.
+    """
+    scenario, chance = outcome.scenario, outcome.nodes["damage"][~outcome.nodes["protected"]]
+    links = 0.0
+    if outcome.links is not None:
+        exposed = ~(outcome.links["protected"] | outcome.links.index.isin(scenario.failed_links))
+        links = outcome.links["damage"][exposed].sum()
     if isinstance(outcome.result, fcas.Result):
         nodes, _, out = outcome.result.stages["expected"]
         noise = 0.0
     else:  # the damage is the expected one and the outage is sampled, so a small gap means nothing
         nodes, out = chance.sum(), outcome.nodes["probability"].sum()
         noise = 2 * math.sqrt((chance * (1 - chance)).sum() / outcome.result.runs)
-    counts = [(rough(count), noun) for count, noun in ((nodes, "node"), (links, "link")) if count >= 0.005]
+    struck = 0 if scenario.hazard is None else nodes - chance.index.isin(scenario.failed).sum()
+    counts = [(rough(count), noun) for count, noun in ((struck, "node"), (links, "link")) if count >= 0.005]
     direct = " and ".join(f"{count} {noun}{'' if count == '1' else 's'}" for count, noun in counts)
     return direct, rough(out - nodes if out - nodes >= max(noise, 0.005) else 0)
 
 
 def damage_sentence(outcome: Outcome) -> str:
     """Say what is damaged, and how far that spreads."""
-    direct, more = damage_done(outcome)
-    if not direct and has_local_lines(outcome):
+    (direct, more), chosen = damage_done(outcome), taken_out(outcome.scenario)
+    if not (direct or chosen) and has_local_lines(outcome):
         return "Local lines fail, but next to nothing in the network is damaged."
-    if not direct:
+    if not (direct or chosen):
         return "Next to nothing is damaged." if outcome.nodes["probability"].any() else "Nothing is damaged."
-    verb = "is" if direct in ("1 node", "1 link") else "are"
     by_chance = varies(outcome) or graded(outcome.scenario.hazard) is not None
     by_chance &= outcome.result.runs > 1 or outcome.links is not None  # F-Cas counts what its runs drew
-    text = f"{'On average ' if by_chance else ''}{direct} {verb} damaged directly."
+    said = [f"{'On average ' if by_chance else ''}{_are(direct)} damaged directly."] if direct else []
+    said += [f"{_are(chosen)} taken out by choice."] if chosen else []
+    text = " ".join(said)
     if more != "0":
         text += f" {more} other {'node is' if more == '1' else 'nodes are'} put out of service."
     if isinstance(outcome.result, fcas.Result):
@@ -212,6 +234,10 @@ def damage_sentence(outcome: Outcome) -> str:
             text += f" The dependence between power and gas accounts for {part}."
         text += f" {shortfall(outcome)}"
     return text
+
+
+def _are(parts: str) -> str:
+    return f"{parts} {'is' if parts in ('1 node', '1 link') else 'are'}"
 
 
 def varies(outcome: Outcome) -> bool:
@@ -344,6 +370,15 @@ def recovery_sentence(outcome: Outcome, recovery: pd.DataFrame) -> str:
     )
 
 
-def before_name(scenario: Scenario) -> str:
+def without_precautions(scenario: Scenario) -> str:
     """Return what a table calls a scenario without its precautions."""
-    return "Before" if scenario.measures else "Unprotected"
+    if not scenario.measures:
+        return "Unprotected"
+    return "Unprotected, no measures" if scenario.protected or scenario.protected_links else "No measures"
+
+
+def on_both_sides(scenario: Scenario) -> str:
+    """Say that a scenario without its precautions keeps its failures and cuts, if it has any."""
+    if not (scenario.failed or scenario.failed_links):
+        return ""
+    return f"Both include the {count_parts(len(scenario.failed), len(scenario.failed_links))} taken out."

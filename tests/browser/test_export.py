@@ -97,6 +97,7 @@ def test_what_if_s_chart_and_page_carry_its_caveat(dashboard, browser, tmp_path)
     words, _ = chart_files(page, tmp_path)
     assert "synthetic" in caveat and len(legend) > 1
     assert all(part in words for part in (caveat, *legend))
+    assert "· Hurricane Sandy" in words and words.count("Chance of direct damage") == 1
 
     screen.press(page, "Next")  # the file waits for this step, which hides the hazard's controls
     path = screen.download(page, page.get_by_role("button", name="This page"), tmp_path)
@@ -106,6 +107,16 @@ def test_what_if_s_chart_and_page_carry_its_caveat(dashboard, browser, tmp_path)
         expect(saved.locator(".ic-saved-caveat")).to_have_text(caveat)
         expect(saved.locator(".ic-saved-settings")).to_contain_text("Hazard: Storm: Hurricane Sandy")
         expect(saved.get_by_alt_text("Map")).to_be_visible()
+
+    page.locator(".ic-steps").get_by_text("Save and share").click()
+    screen.settled(page).get_by_title("Download the map").click()
+    drawing = screen.download(page, page.get_by_role("button", name="Map as SVG"), tmp_path)
+    assert "· Hurricane Sandy" in " ".join(ElementTree.parse(drawing).getroot().itertext())
+    path = screen.download(page, page.get_by_role("button", name="This page"), tmp_path)
+    with opened(browser, path, java_script_enabled=False) as saved:
+        expect(saved.locator("header")).to_contain_text("Hurricane Sandy")
+        for caption in ("Briefing", "It reads offline", "Scenario file", "Compare two", "Keep this"):
+            expect(saved.locator(".ic-saved-settings")).not_to_contain_text(caption)
 
 
 def chart_files(page, folder):

@@ -31,7 +31,7 @@ def pipe(**amounts):
     ("amounts", "options", "words"),
     [
         ({"supply": [1, 0], "demand": [0, 1]}, {"failed_links": [0]}, "1 unit of water demand is cut off."),
-        ({"supply": [1, 0], "people": [0, 1]}, {"failed": "well"}, "1 person (estimated) loses water."),
+        ({"supply": [1, 0], "people": [0, 1]}, {"failed": "well"}, "1 person loses water."),
         ({}, {"failed": "tap", "hours": 1}, "After 1 hour, 1 consumer loses water."),
         ({}, {}, "Nobody loses water in any run."),
     ],

@@ -92,7 +92,7 @@ def test_a_scenario_moves_with_its_network_and_notices_a_change(tmp_path):
     Scenario(folder / "town.gpkg", failed="downtown").save(folder / "a.json")
     moved = Path(shutil.move(folder, tmp_path / "moved"))
     shuffled(net).save(moved / "town.gpkg")
-    assert load(moved / "a.json").run().summary == "48,000 people (estimated) lose power."
+    assert load(moved / "a.json").run().summary == "48,000 people lose power."
 
     net.replace(nodes=net.nodes.assign(people=net.nodes["people"] + 1000)).save(moved / "town.gpkg")
     with pytest.raises(InputError, match=r"has changed since a\.json was saved"):

@@ -6,8 +6,8 @@ import re
 import pytest
 
 import infracas as ic
-from infracas.scenario import Scenario
-from tests.ui.test_what_if import opened, put
+from infracas.scenario import NewLink, Scenario
+from tests.ui.test_what_if import click, opened, put
 
 pytestmark = pytest.mark.slow
 
@@ -27,10 +27,10 @@ CASES = {
         [{"id": ["a"]}], {"rules": SERVICE}, ["0 consumers without power", "nothing to protect against"]),
     "no links, and everything fails": (
         [PAIR | AMOUNTS], {"rules": SERVICE, "failed": ["g", "a"]},
-        ["1 person (estimated) without power", "All the repairs start at once."]),
+        ["1 person without power", "All the repairs start at once."]),
     "no consumers": (
         [PAIR | {"kind": ["plant", "transmission"]}, LINK], {"rules": SERVICE, "failed_links": [0]},
-        ["1 link is damaged directly.", "0 of 1 repair done."]),
+        ["1 link is taken out by choice.", "0 of 1 repair done."]),
     "one run, and one repair": (
         [PAIR, LINK], {"rules": FCAS, "failed": "g", "runs": 1},
         ["1 substation without power", "The only run", "1 other node is put out of service."]),
@@ -70,3 +70,33 @@ def test_numbers_and_words_agree(tables, arguments, expected):
     assert [text[max(found.start() - 30, 0) : found.end() + 20] for found in WRONG.finditer(text)] == []
     assert [words for words in expected if words not in text] == []
     assert ", on average" not in board._summary.headline.value  # nothing varies in any of these
+
+
+def on_screen(board):
+    return "|".join(sentences(board.widget))
+
+
+def test_a_hazard_is_called_an_example_until_the_visitor_places_it():
+    board = opened(ic.Network(PAIR | AMOUNTS, LINK))
+    for kind, slider in (("flood", "deepest"), ("damage zone", "chance"), ("earthquake", "magnitude")):
+        put(board, board.hazard, kind)
+        put(board, board.sliders[slider], board.sliders[slider].max)
+        assert f"This {kind} is only an example" in on_screen(board)
+        assert "Only an example, which" in on_screen(board) and "only an example" in board._map.caveat
+    click(board, "g")
+    assert "example" not in on_screen(board) + board._map.caveat
+
+
+def test_each_comparison_says_what_it_leaves_out():
+    edits = {"failed": "downtown", "measures": NewLink("valley", "central")}
+    board = opened(Scenario("toy", ic.hazards.Earthquake(22, 36, 5.5), runs=8, **edits))
+    first = on_screen(board) + "|".join(board._summary.view._options_labels)
+    put(board, board.step, 5)
+    last, briefing = on_screen(board), plain(board._share._briefing()[1].decode())
+    assert "With no edits" in first and "No edits|All edits" in first
+    for text in (last, briefing):
+        assert "|No measures|" in text and "Both include the 1 node taken out." in text
+    assert "Before" not in first + last + briefing
+    assert board._subject.value.endswith("magnitude 5.5, with 1 node taken out and 1 measure")
+    board._share._set_other(Scenario("toy", failed="ridge", runs=8).run())
+    assert board._subject.value.endswith("1 measure · Kept: The loss of Ridge")

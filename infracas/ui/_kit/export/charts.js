@@ -2,7 +2,7 @@
 import { textWidth } from "../map_js/pens.js";
 import { fileName } from "./file.js";
 import { framed, pictureMenu } from "./picture.js";
-import { CLICK_HINT, caveatOf, dotted, networkOf, questionOf, wordsOf } from "./words.js";
+import { CLICK_HINT, caveatOf, dotted, networkName, networkOf, questionOf, wordsOf } from "./words.js";
 
 const CHARTS = ".ic-chart, .ic-plot, .widget-html-content:has(svg[role=img]):not(:has(.ic-plot))";
 const LATER_CAPITAL = /(?<=, by |; )\p{Lu}(?=\p{Ll})/gu; // where an axis's label is joined to another
@@ -25,10 +25,11 @@ function chartFile(page, chart) {
   const flat = { "stroke-linecap": "butt", "stroke-linejoin": "miter" }; // the frame's are round
   for (const pair of Object.entries({ width, height, ...flat })) image.setAttribute(...pair);
   const drawing = new XMLSerializer().serializeToString(image).replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, " "); // not in XML
-  const what = headingOf(chart) || subject.replace(LATER_CAPITAL, (letter) => letter.toLowerCase());
-  const network = networkOf(page);
-  const words = { title: questionOf(page), subtitle: dotted(what, remark, network), caveat: caveatOf(page) };
-  return { name: fileName(network, what.split(". ")[0]), svg: framed({ ...words, drawing, width, height, keys }) };
+  const heading = headingOf(chart);
+  const what = heading || subject.replace(LATER_CAPITAL, (letter) => letter.toLowerCase());
+  const named = chart.matches(".ic-plot") ? heading : what; // such a drawing begins with its own title
+  const words = { title: questionOf(page), subtitle: dotted(named, remark, networkOf(page)), caveat: caveatOf(page) };
+  return { name: fileName(networkName(page), what.split(". ")[0]), svg: framed({ ...words, drawing, width, height, keys }) };
 }
 
 // Returns an SVG `image`, the `keys` of a legend that it lacks, and its `subject`; null if nothing is drawn yet.

@@ -6,7 +6,7 @@ import { mapDrawing } from "./map_picture.js";
 import { packed } from "./packing.js";
 import { rastered } from "./picture.js";
 import { isShown, ownClasses, plainParts, setting } from "./plain.js";
-import { caveatOf, dotted, networkOf, questionOf, wordsOf } from "./words.js";
+import { caveatOf, dotted, networkName, networkOf, questionOf, wordsOf } from "./words.js";
 
 const NO_REQUESTS = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 const STILL_WIDTH = 1000; // pixels of the map that shows where scripts do not run, as in a preview of an attachment
@@ -19,7 +19,6 @@ export async function savePage(page, manager, { style, script }) {
   const [under, results, settings] = ["centre", "results", "controls"].map((name) => plainParts(find(`.ic-${name}`), film));
   const modes = plainParts(find(".ic-flow"), film).map(wordsOf);
   const day = new Date().toLocaleDateString("en-GB", { dateStyle: "long" });
-  const network = networkOf(page);
   const caveat = caveatOf(page) || viewer.net?.note;
   const map = viewer.sight && isShown(viewer.element) ? await savedMap(viewer) : [];
   if (caveat) map.push(make("p", { className: "ic-saved-caveat" }, caveat));
@@ -31,7 +30,7 @@ export async function savePage(page, manager, { style, script }) {
     ...[...page.querySelectorAll(".ic-header style")].map((sheet) => sheet.cloneNode(true)),
     make("style", {}, style),
   ];
-  const about = dotted(network, ...modes, `Saved from infracas on ${day}`);
+  const about = dotted(networkOf(page), ...modes, `Saved from infracas on ${day}`);
   const main = make(
     "main",
     { className: `${ownClasses(page)} ic-saved` },
@@ -42,7 +41,7 @@ export async function savePage(page, manager, { style, script }) {
     section("guide", "How to read this", guideOf(page)),
   );
   const start = `<!doctype html><html lang="en"><meta charset="utf-8">${head.map((part) => part.outerHTML).join("")}`;
-  const name = fileName(network, wordsOf(find("nav [aria-current]")));
+  const name = fileName(networkName(page), wordsOf(find("nav [aria-current]")));
   saveFile(`${name}.html`, start, main.outerHTML, `<script type="module">${script}</script></html>`);
 }
 

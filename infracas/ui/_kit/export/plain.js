@@ -5,8 +5,8 @@ import { readBokeh } from "./charts.js";
 import { CLICK_HINT, wordsOf } from "./words.js";
 
 const LEFT_OUT = `button, input, style, script, .ic-map, .ic-centre .ic-caveat, .ic-chart-menu, .ic-chooser, .ic-contents,
-  .ic-greyed, .ic-keeping, .ic-mending, .ic-tools`;
-const INSTRUCTION = /(?<=^|[.?] )(Click|Press|Upload) [a-z].*?\.( |$)/g;
+  .ic-greyed, .ic-keeping, .ic-mending, .ic-of-buttons, .ic-tools`;
+const INSTRUCTION = /(?<=^|[.?] )(Add|Click|Draw|Fail|Press|Upload) [a-z].*?\.( |$)/g;
 const TOOL_CAPTION = /^(a )?click [^.]*$/i; // over a switch that says what a click on the map does
 const MOST_ENLARGED = 1.25;
 

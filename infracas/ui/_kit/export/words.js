@@ -3,8 +3,11 @@ export const CLICK_HINT = / \(click [^)]*\)/gi;
 
 export const wordsOf = (node) => node?.textContent.replace(/\s+/g, " ").trim() ?? "";
 export const questionOf = (page) => wordsOf(page?.querySelector("h1"));
-export const networkOf = (page) => wordsOf(page?.querySelector(".ic-picker select")?.selectedOptions[0]).replace(/^Saved: /, "");
+export const networkName = (page) => wordsOf(page?.querySelector(".ic-picker select")?.selectedOptions[0]).replace(/^Saved: /, "");
 export const dotted = (...parts) => parts.filter(Boolean).join(" · ");
+
+// The network, and what strikes it if the page says so.
+export const networkOf = (page) => dotted(networkName(page), wordsOf(page?.querySelector(".ic-subject")));
 
 // What is synthetic or assumed: the page's own line or else its picker's notes, and whatever `more` adds to that.
 export function caveatOf(page, ...more) {

@@ -13,6 +13,7 @@ from ....scenario import Outcome, Scenario
 from ....scenario._api import words
 from ..._kit import Dashboard, Note, controls
 from .counting import Counting
+from .examples import example_note
 from .hazard import HazardStep
 from .impact import ImpactStep
 from .link import ScenarioLink
@@ -104,6 +105,8 @@ class WhatIfDashboard(Dashboard):
         self.k, self.crews = self._protect.k, self._repair.crews
         self._next = controls.button("Next", self._advance, primary=True)
         self._caveat = Note(style="ic-caveat")
+        self._subject = Note(style="ic-subject")  # downloads print it beside the network's name
+        controls.set_visible(self._subject, False)
 
         self._watch(self.network, then=lambda: state.open(picker.opening(), frame=True))
         self.step.observe(self._guard(lambda _: self._turn()), "value")
@@ -119,7 +122,7 @@ class WhatIfDashboard(Dashboard):
         self._compose(
             [self._counting.widget, *(step.controls for step in self._steps)],
             [self._summary.widget, *(step.results for step in self._steps)],
-            under_map=[self._toolbar.widget, self._caveat],
+            under_map=[self._toolbar.widget, self._caveat, self._subject],
             start=lambda: state.open(self._opening(), frame=True),
         )
         flow = widgets.HBox([self.step.add_class("ic-steps"), self.model, self._next])
@@ -154,7 +157,8 @@ class WhatIfDashboard(Dashboard):
     def _show_outcome(self) -> None:
         tables = self.outcome.tables()
         self.tables = {"impact": tables["impact"]} | tables
-        self._map.caveat = words.caveat(self.outcome.scenario)
+        scenario = self.outcome.scenario
+        self._map.caveat = f"{example_note(scenario)} {words.caveat(scenario)}".strip()
         self._caveat.show(self._map.caveat)
         self._summary.show()
         self._sync()
@@ -163,6 +167,7 @@ class WhatIfDashboard(Dashboard):
 
     def _paint(self, *layers: Layer) -> None:
         self._of_step = layers
+        self._subject.show(self._current.subject())
         self._redraw()
         has_extras = self._state.areas is not None or self._share.other is not None
         self._unsaved(has_extras or not self._link.is_whole())
@@ -220,7 +225,9 @@ def _remarks(outcome: Outcome) -> Iterator[pd.Series]:
     if hazard is not None:
         measure = hazard.measure.capitalize()
         yield nodes["intensity"].map(lambda value: f"{measure} {value:.3g} {hazard.unit}.")
-    yield nodes["damage"].map("Chance of damage {:.0%}.".format).mask(nodes["protected"], "Protected.")
+    damage = nodes["damage"].map("Chance of damage {:.0%}.".format)
+    damage = damage.mask(nodes.index.isin(outcome.scenario.failed), "Failed by choice.")
+    yield damage.mask(nodes["protected"], "Protected.")
     yield nodes["probability"].map("Out of service in {:.0%} of runs.".format)
     if "share" in nodes:
         yield nodes["share"][nodes["share"] < 1].map("Mean share served {:.0%}.".format)

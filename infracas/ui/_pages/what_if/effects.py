@@ -14,6 +14,7 @@ from .state import SharedState
 from .step import CHART_WIDTH, narrow
 
 _CHART = CHART_WIDTH, 175
+_WITHOUT, _WITH = "No measures", "With all"
 _SAME_DRAWS = "Each measure is added to those above it, and meets the same random draws."
 _PUT_OFF = "One that only puts a loss off is shown at the hour when it helps most."
 
@@ -58,9 +59,9 @@ class MeasureEffects:
             rows.append((name, hour, before, after))
             shown.append((name + when, own.number(before), own.number(after)))
         self._lead.show(note)
-        self._each.show(narrow(pd.DataFrame(shown, columns=[own.name, "Before", "After"])))
-        self._together.show(narrow(tables.comparison(first, last, ("Before", "After"))))
-        sides = {"After": last, "Before": first}
+        self._each.show(narrow(pd.DataFrame(shown, columns=[own.name, "Without it", "With it"])))
+        self._together.show(narrow(tables.comparison(first, last, (_WITHOUT, _WITH))))
+        sides = {_WITH: last, _WITHOUT: first}
         is_steady = (tables.courses(sides).nunique() == 1).all()
         self._chart.value = (charts.exceedance if is_steady else charts.timelines)(sides, _CHART)
         self._state.shell.offer(

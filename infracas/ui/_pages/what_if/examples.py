@@ -1,6 +1,7 @@
 """The built-in hazards that the page offers: an example of each, and how a visitor brings another."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from .... import datasets, io, service
 from ...._core import on_earth, to_lonlat
 from ....errors import InputError
 from ....hazards import Circle, DamageZone, Earthquake, Flood, Hazard, Polygon, Setting, Storm
-from ....hazards._api import decode_hazard
+from ....hazards._api import decode_hazard, encode_hazard
 from ....io._api import refuse_contours, suffixes
 from ....network import Network
 from ....scenario import Scenario
@@ -75,6 +76,27 @@ def opening(net: Network) -> Scenario:
     return scenario.replace(failed=worst.index[:1])
 
 
+def example_note(scenario: Scenario) -> str:
+    """Say that a hazard is only an example, for as long as it lies where the page has put it."""
+    hazard = scenario.hazard
+    if not isinstance(hazard, Earthquake | Flood | DamageZone):
+        return ""
+    kind = hazard.describe().kind
+    with suppress(InputError):  # no example fits the network, or the hazard is of the visitor's own class
+        for example in _placed(scenario.net, kind):
+            sliders = {one.argument: getattr(hazard, one.argument) for one in hazard.adjustable}
+            if encode_hazard(example.replace(**sliders)) == encode_hazard(hazard):
+                return f"This {kind} is only an example, and says nothing of the real risk here."
+    return ""
+
+
+@lru_cache(maxsize=4)
+def _placed(net: Network, kind: str) -> list[Hazard]:
+    """Return the hazards of a kind that the page makes up for a network."""
+    made = [EXAMPLES[kind].make(net)] if kind in EXAMPLES else []
+    return [*made, _telling_earthquake(net)] if kind == "earthquake" else made
+
+
 def unsuitable(example: Example, net: Network) -> str | None:
     """Return why an example cannot be placed on a network, or ``None`` if it can."""
     try:
@@ -108,6 +130,7 @@ def _earthquake(net: Network) -> Hazard:
     return Earthquake(*_middle(net), _MAGNITUDE)
 
 
+@lru_cache(maxsize=2)
 def _telling_earthquake(net: Network) -> Hazard:
     """Return the earthquake in the middle, unless one under a large consumer does far more damage."""
     demand, middle = net.nodes["demand"], Earthquake(*_middle(net), _MAGNITUDE)

@@ -14,7 +14,7 @@ from ....scenario import Scenario
 from ....scenario._api import layers, own_curves, two_digits, words
 from ..._kit import Greyed, Note, controls, heading
 from .curves import CurveEditor
-from .examples import EXAMPLES, coordinates, unsuitable
+from .examples import EXAMPLES, coordinates, example_note, unsuitable
 from .map_upload import MapUpload
 from .state import SharedState
 from .step import Step, set_slider
@@ -35,6 +35,7 @@ class HazardStep(Step):
         self._last: dict[str, tuple[str, Hazard | None, Fragility | None]] = {}
         self.kind = controls.choice("Hazard", {label: kind for kind, label in self._labels.items()})
         self._greyed = Greyed("hazard")
+        self._example = Note("Only an example, which you can replace with your own.", style="ic-caveat")
         self._hint, self._settings = Note(), controls.column()
         self._every_slider: dict[Setting, widgets.FloatSlider] = {}
         self.sliders: dict[str, widgets.FloatSlider] = {}
@@ -58,6 +59,7 @@ class HazardStep(Step):
             picker,
             self.kind,
             self._greyed,
+            self._example,
             self._hint,
             self._settings,
             *tools,
@@ -80,6 +82,7 @@ class HazardStep(Step):
         self._last[about.kind] = about.label, hazard, own_curves(scenario)
         labels = self._labels | {kind: label for kind, (label, _, _) in self._last.items()}
         controls.offer(self.kind, {label: kind for kind, label in labels.items()}, about.kind)
+        controls.set_visible(self._example, bool(example_note(scenario)))
         self._hint.show(_hint(hazard, about))
         self._sync_sliders(hazard)
         for tools in self.tools.values():

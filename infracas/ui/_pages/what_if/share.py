@@ -43,22 +43,25 @@ class ShareStep(Step):
         self.open = self.shell.upload("Open", ".json", partial(self._receive, False))
         self.open_other = self.shell.upload("Open other", ".json", partial(self._receive, True))
         self._forget = self.shell.button("Stop comparing", lambda: self._set_other(None))
-        self._opened, self._title, self._headline = Note(), heading(""), widgets.HTML()
+        self._opened, self._title, self._headline = _of_buttons(""), heading(""), widgets.HTML()
+        self._sides = Note()
         self._numbers, self._chart = Table().add_class("ic-whole").add_class("ic-wrapped"), widgets.HTML()
         self._settings, self._caption = Table().add_class("ic-prose"), heading("")
         self.controls.children = [
             self.name,
             heading("Briefing"),
-            Note("One page with the map, charts, assumptions and limits. It reads offline and prints."),
+            _of_buttons(
+                "One page with the map, charts, assumptions and limits. It reads offline and prints."
+            ),
             controls.row(self.briefing),
             heading("Scenario file"),
-            Note(
+            _of_buttons(
                 "Anyone who opens it gets the same numbers. A network of your own goes into the file, whole."
             ),
             controls.row(self.save, self.open),
             self._opened,
             heading("Compare two scenarios"),
-            Note("Keep this one and then change something, or open a saved one."),
+            _of_buttons("Keep this one and then change something, or open a saved one."),
             controls.row(
                 self.shell.button("Keep this", lambda: self._set_other(self.state.outcome)), self.open_other
             ),
@@ -67,6 +70,7 @@ class ShareStep(Step):
         self.results.children = [
             self._headline,
             self._title,
+            self._sides,
             self._numbers,
             self._chart,
             self._caption,
@@ -83,11 +87,18 @@ class ShareStep(Step):
         controls.set_visible(self._forget, self.other is not None)
         controls.set_visible(self._headline, other is None)
         controls.set_visible(self._chart, other is not None)
+        self._sides.show(words.on_both_sides(outcome.scenario) if other and not self.other else "")
+        controls.set_visible(self._sides, bool(self._sides.value))
         if other is None:
             self._show_alone(outcome)
         else:
             self._show_beside(outcome, other)
         self.paint(*_changes(outcome, other))
+
+    def subject(self) -> str:
+        now = super().subject()
+        kept = now if self.other is None else words.subject(self.other.scenario)
+        return now if kept == now else f"Now: {now} · Kept: {kept}"
 
     def _show_alone(self, outcome: Outcome) -> None:
         self._headline.value = words.headline(outcome, first_estimate=self.state.is_rough)
@@ -97,7 +108,7 @@ class ShareStep(Step):
         self._settings.show(tables.assumptions(outcome.scenario))
 
     def _show_beside(self, outcome: Outcome, other: Outcome) -> None:
-        sides = ("Kept" if self.other else words.before_name(outcome.scenario), "Now")
+        sides = ("Kept" if self.other else words.without_precautions(outcome.scenario), "Now")
         self._title.show("Side by side")
         self._numbers.show(narrow(tables.comparison(other, outcome, sides)))
         self._chart.value = charts.exceedance({sides[1]: outcome, sides[0]: other}, (CHART_WIDTH, 185))
@@ -141,6 +152,11 @@ class ShareStep(Step):
         outcome, (k, budget) = self.state.outcome, self._limit()
         page = compose(outcome, self.state.answers, k, budget, self.other, None, self.state.areas)
         return f"{_stem(outcome.scenario)}-briefing.html", page.encode()
+
+
+def _of_buttons(text: str) -> Note:
+    """Return a note on some buttons, which a saved page leaves out with them."""
+    return Note(text).add_class("ic-of-buttons")
 
 
 def _changes(outcome: Outcome, other: Outcome | None) -> list[Layer]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...._render import Layer, Links, surroundings, theme
 from ....scenario import Outcome, Scenario
-from ....scenario._api import parts
+from ....scenario._api import parts, words
 from ....typing import Progress
 from ..._kit import Note, controls, inputs
 from .state import SharedState
@@ -36,6 +36,10 @@ class Step:
     def show(self) -> None:
         """Fill the results and paint the map. ``refresh`` calls it."""
         raise NotImplementedError
+
+    def subject(self) -> str:
+        """Return what the step's maps and charts are about, for their downloads."""
+        return words.subject(self.state.outcome.scenario)
 
     def interrupted(self) -> None:
         """Called after an error or Cancel."""

@@ -11,6 +11,7 @@ from .edits import unedited
 from .state import SharedState
 
 _STEP, _BEFORE, _AFTER = "This step’s map", "Before", "After"
+_VIEWS = {"Step’s map": _STEP, "No edits": _BEFORE, "All edits": _AFTER}
 
 
 class Summary:
@@ -19,7 +20,7 @@ class Summary:
     def __init__(self, state: SharedState, redraw: Callable[[], object]) -> None:
         self._state = state
         self.headline, self.stages = widgets.HTML().add_class("ic-loss"), widgets.HTML()
-        self.view = controls.switch({name: name for name in (_STEP, _BEFORE, _AFTER)})
+        self.view = controls.switch(_VIEWS)
         self.clear = state.shell.button(
             "Clear", lambda: state.open(unedited(state.scenario)), hint="Take back all your edits"
         )
