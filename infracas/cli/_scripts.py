@@ -18,10 +18,17 @@ from tornado.web import Application, RequestHandler
 from voila.paths import collect_static_paths
 
 _WIDGETS = ("@jupyter-widgets/jupyterlab-manager", "@bokeh/jupyter_bokeh", "anywidget", "jupyter-leaflet")
-_SOURCE_MAP = re.compile(rb"^//# sourceMappingURL=.*", re.MULTILINE)
-# Every page would fetch MathJax, and put each label through it. Let it wait for a dollar sign or a backslash.
-_TYPESET = re.compile(rb"async typeset\((\w+)\)\{")
-_ONLY_WITH_MATHS = rb"\g<0>if(!/[$\\\\]/.test(\1.textContent))return;"
+_CHANGES = {
+    rb"(?m)^//# sourceMappingURL=.*": b"",
+    # Every page would fetch MathJax, and put each label through it. Let it wait for a dollar or a backslash.
+    rb"async typeset\((\w+)\)\{": rb"\g<0>if(!/[$\\\\]/.test(\1.textContent))return;",
+    # The widgets wait two seconds for a model, and give up without a last look. A slow device is busy making
+    # the models when that time ends, and would show no page at all.
+    rb'(?<=\})throw (?:new )?Error\("widget model not found"\)': (
+        rb"if(this.has_model(arguments[0]))return this.get_model(arguments[0]);\g<0>"
+    ),
+}
+"""Patterns in the scripts, and what takes their place. One that is not found changes nothing."""
 
 
 def _voila() -> list[Path]:
@@ -76,7 +83,9 @@ def _version(name: str) -> str:
 @cache
 def _source(name: str) -> bytes:
     source = b"\n;".join(piece.read_bytes() for piece in _PIECES[name]())
-    return _TYPESET.sub(_ONLY_WITH_MATHS, _SOURCE_MAP.sub(b"", source))
+    for pattern, replacement in _CHANGES.items():
+        source = re.sub(pattern, replacement, source)
+    return source
 
 
 @cache

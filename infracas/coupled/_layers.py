@@ -76,7 +76,8 @@ def derive_layers(net: Network, *, p_cp: float = 0.5, p_cr: float = 0.5, system:
         )
     ]
     known = net.metadata.get("layers")
-    layers = {key: note for key, note in known.items() if key == system} if isinstance(known, dict) else {}
+    known = known if isinstance(known, dict) else {}
+    layers = {key: note for key, note in known.items() if key in (system, "people")}
     layers |= {"communication": _NOTE, "rail": _NOTE, "dependencies": "assumed"}
     return grid.replace(
         nodes=pd.concat([grid.nodes, *nodes]),

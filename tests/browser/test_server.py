@@ -117,6 +117,18 @@ def test_mathjax_and_bokeh_come_when_something_needs_them(new_page, server):
     page.get_by_role("button", name="Ask").click()
     expect(page.locator("mjx-container")).to_be_visible()
     assert page.locator("#MJX-CHTML-styles").count()
+    check_a_model_that_a_slow_device_is_busy_making_is_found(page)
+
+
+def check_a_model_that_a_slow_device_is_busy_making_is_found(page):
+    found = page.evaluate("""() => {
+        const manager = window.jupyterapp.widgetManager;
+        const asked = manager.get_model("late");
+        for (const start = Date.now(); Date.now() - start < 2050; );
+        manager._models.late = Promise.resolve("found");
+        return asked;
+    }""")
+    assert found == "found"
 
 
 # The first result is ready just as the browser asks for the widgets, and showing it makes a new one.
