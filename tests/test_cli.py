@@ -12,6 +12,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import zmq
 
 import infracas
 from infracas import _workspace
@@ -180,6 +181,29 @@ def test_forked_kernels_share_nothing_of_their_visitors_and_outlast_a_broken_ori
         assert (facts["url"], facts["folder"]) == (f"/?visitor={number}", str(tmp_path))
         assert (facts["widgets"], facts["traces"]) == (0, [False, False])
         assert not psutil.pid_exists(facts["pid"])
+
+
+@pytest.mark.slow
+def test_a_reply_is_found_although_its_signal_was_swallowed(tmp_path, monkeypatch):
+    monkeypatch.setattr(_forking, "CAN_FORK", False)  # one plain kernel starts sooner
+
+    async def ask():
+        manager = _managers.SpareKernelManager(connection_dir=str(tmp_path))
+        kernel_id = await manager.start_kernel(env={**os.environ, "VOILA_PREHEAT": "False"})
+        client = manager.get_kernel(kernel_id).client()
+        client.start_channels()
+        try:
+            await client.wait_for_ready(60)
+            client.execute("import time; time.sleep(0.2)")
+            reply = asyncio.ensure_future(client.get_shell_msg())
+            await asyncio.sleep(0)
+            zmq.Socket.shadow(client.shell_channel.socket).poll(60_000)  # takes the signal, as a send would
+            return await asyncio.wait_for(reply, 20)
+        finally:
+            client.stop_channels()
+            await manager.shutdown_all(now=True)
+
+    assert asyncio.run(ask())["msg_type"] in ("execute_reply", "kernel_info_reply")
 
 
 @pytest.mark.slow

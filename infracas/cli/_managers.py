@@ -5,12 +5,15 @@ import json
 import os
 from contextlib import suppress
 from datetime import UTC, datetime
+from queue import Empty
 from typing import Any
 
+from jupyter_client.asynchronous.client import AsyncKernelClient
+from jupyter_client.channels import AsyncZMQSocketChannel
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.session import Session
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
-from traitlets import Instance, default
+from traitlets import Instance, Type, default
 
 from .._workspace import BOKEH_VARIABLE
 from . import _scripts
@@ -27,6 +30,24 @@ class ThisPython(KernelSpecManager):
     @default("kernel_dirs")
     def _no_kernel_dirs(self) -> list[str]:
         return []
+
+
+class _WatchfulChannel(AsyncZMQSocketChannel):
+    """Looks for a reply every second.
+
+    ZeroMQ signals a reply once, and sending on the socket swallows that signal. Voila sends while it waits if
+    a cell has an ``Output`` widget, and could then wait for ever.
+    """
+
+    async def get_msg(self, timeout: float | None = None) -> dict[str, Any]:  # type: ignore[override]
+        while timeout is None:
+            with suppress(Empty):
+                return await super().get_msg(1)
+        return await super().get_msg(timeout)
+
+
+class _Client(AsyncKernelClient):
+    shell_channel_class = Type(_WatchfulChannel)  # type: ignore[assignment]
 
 
 class SpareKernelManager(AsyncMappingKernelManager):
@@ -62,6 +83,7 @@ class SpareKernelManager(AsyncMappingKernelManager):
     def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> tuple[Any, str, str]:
         kernel, name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
         if "VOILA_PREHEAT" in kwargs.get("env", {}):
+            kernel.client_factory = _Client
             self._origin.adopt(kernel)
         return kernel, name, kernel_id
 

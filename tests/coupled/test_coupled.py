@@ -151,3 +151,8 @@ def test_progress_counts_up():
 def test_only_the_grid_can_make_a_network_unsuitable():
     assert unsuitable(LAYERED) is unsuitable(sketch("a-b")) is None
     assert "no generators" in unsuitable(derive_layers(sketch("a-b", demand={"b": 1})))
+
+
+def test_derived_layers_keep_the_label_of_estimated_people():
+    net = ic.datasets.load("toy")
+    assert ic.coupled.derive_layers(net).metadata["layers"]["people"] == net.metadata["layers"]["people"]
