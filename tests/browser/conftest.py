@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser import harness, trial
+from tests.browser import harness, room, trial
 
 # The headless shell comes first: it draws the same pages, but no browser window around them.
 CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -90,6 +90,8 @@ def dashboard(new_page, app):
         page = new_page(server)
         page.goto(f"{server.url}/voila/render/{name}.ipynb{query and '?'}{query}")
         harness.assert_fit_to_share(harness.wait_ready(page), server)
+        if not query and name not in room.checked:
+            room.check(page, name)
         return page
 
     return open_dashboard
