@@ -18,6 +18,7 @@ from scipy.sparse.csgraph import maximum_flow
 
 from infracas import Network, datasets, read, service
 from infracas.service._api import ServiceEngine, as_trials
+from tests.reference.synthetic import power_and_gas
 
 from ._harness import Row, agree, duration, peak_megabytes, report, timed, versus
 
@@ -42,6 +43,10 @@ def rows() -> Iterator[Row]:
         yield Row("case1354pegase", "skipped: the file is not here")
     for count in (1, 10, 100):
         yield from growth(net, count)
+    for scale in (1, 10):
+        synthetic = power_and_gas("FL", scale=scale)
+        seconds = timed(partial(service.rank, synthetic))[1]
+        yield Row(f"every single failure, {len(synthetic.nodes):,} synthetic nodes", duration(seconds))
 
 
 def beside_peers(net: Network, strength: float) -> Iterator[Row]:
