@@ -6,7 +6,7 @@ built before its clock starts.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -41,18 +41,22 @@ def rows() -> Iterator[Row]:
         yield Row("every pair, `case1354pegase`", duration(seconds), outcome=f"{pairs:,} cases")
     else:
         yield Row("case1354pegase", "skipped: the file is not here")
-    for count in (1, 10, 100):
-        yield from growth(net, count)
-    for scale in (1, 10):
-        synthetic = power_and_gas("FL", scale=scale)
-        seconds = timed(partial(service.rank, synthetic))[1]
-        yield Row(f"every single failure, {len(synthetic.nodes):,} synthetic nodes", duration(seconds))
+    tenfold = joined_copies(net, 10)
+    yield from beside_peers(tenfold, 1.0)
+    yield from growth(net, tenfold, rounds=5)
+    yield from growth(tenfold, joined_copies(net, 100), rounds=1)
+    for state, supply in (("with supply to spare", 40), ("short of supply", 1)):
+        sizes = (power_and_gas("FL", scale=scale) for scale in (1, 10))
+        nets = [one.replace(nodes=one.nodes.assign(supply=one.nodes["supply"] * supply)) for one in sizes]
+        calls = [partial(service.rank, one) for one in nets]
+        yield in_turn(f"every single failure, synthetic and {state}", nets, calls, rounds=1)
 
 
 def beside_peers(net: Network, strength: float) -> Iterator[Row]:
     storm = datasets.sandy().replace(strength=strength)
     damage, link_damage = storm.damage(net), storm.link_damage(net)
-    job = f"a run, `new-york`, Sandy × {strength:g}, {damage.sum() + link_damage.sum():.0f} parts hit"
+    hit = damage.sum() + link_damage.sum()
+    job = f"a run, {len(net.nodes):,} nodes, Sandy × {strength:g}, {hit:.0f} parts hit"
     result, ours = timed(partial(service.simulate, net, damage=damage, link_damage=link_damage, runs=RUNS))
     power = net.subset(net.nodes.index[net.nodes["system"] == "power"])
     outside = ServiceEngine.compile(net).grid.outside[net.locate(power.nodes.index)]  # no part of the flow
@@ -91,24 +95,38 @@ def arcs(power: Network, down: pd.Index, links: pd.DataFrame) -> tuple[np.ndarra
     return tail[used], head[used], (amounts[used] * UNITS).round().astype(np.int64)
 
 
-def growth(net: Network, count: int) -> Iterator[Row]:
-    large, storm = joined_copies(net, count), datasets.sandy()
-    damage = storm.damage(large)
-    for job, call in {
-        "1,000 runs": partial(service.simulate, large, damage=damage),
-        "every single failure": partial(service.rank, large),
-    }.items():
-        seconds = timed(call, repeat=3 if count < 100 else 1)[1]
-        yield Row(
-            f"{job}, {len(large.nodes):,} nodes", duration(seconds), "", f"{peak_megabytes(call):.0f} MB"
-        )
-    engine = ServiceEngine.compile(large)
-    threats = engine.threats(large.locate(damage.index), damage)
-    work = sum(
-        engine.weigh(threats, range(first, first + 64), as_trials([()]), "power demand")[2]
-        for first in range(0, 256, 64)
-    )
-    yield Row(f"nodes visited in a run, {len(large.nodes):,} nodes", f"{work / 256:,.0f}")
+def growth(small: Network, large: Network, rounds: int) -> Iterator[Row]:
+    nets = [small, large]
+    damages = [datasets.sandy().damage(net) for net in nets]
+    runs = [partial(service.simulate, net, damage=damage) for net, damage in zip(nets, damages, strict=True)]
+    ranks = [partial(service.rank, net) for net in nets]
+    for job, calls in (("1,000 runs", runs), ("every single failure", ranks)):
+        yield in_turn(job, nets, calls, rounds)
+        yield grown(f"{job}, memory", nets, map(peak_megabytes, calls), "{:.0f} MB".format)
+    yield grown("nodes visited in a run", nets, map(visits, nets, damages), "{:,.0f}".format)
+
+
+def in_turn(job: str, nets: list[Network], calls: list[Callable[[], object]], rounds: int) -> Row:
+    """Time two sizes in turn, so that both meet the same load on the machine, and compare their medians.
+
+    Each time is the shorter of two calls, since the small network's first call would find the cache cold.
+    """
+    seconds = [[timed(call, repeat=2)[1] for call in calls] for _ in range(rounds)]
+    return grown(job, nets, np.median(seconds, axis=0), duration)
+
+
+def grown(job: str, nets: list[Network], amounts: Iterable[float], words: Callable[[float], str]) -> Row:
+    (small, large), (less, more) = nets, amounts
+    beside = f"{len(small.nodes):,} nodes: {words(less)}"
+    return Row(f"{job}, {len(large.nodes):,} nodes", words(more), beside, f"{more / less:.1f}-fold")
+
+
+def visits(net: Network, damage: pd.Series) -> float:
+    """Return the kernel's own count of its work in a run, which no cache or load can change."""
+    engine, runs = ServiceEngine.compile(net), 256
+    threats = engine.threats(net.locate(damage.index), damage)
+    words = (range(first, first + 64) for first in range(0, runs, 64))
+    return sum(engine.weigh(threats, word, as_trials([()]), "power demand")[2] for word in words) / runs
 
 
 def joined_copies(net: Network, count: int) -> Network:

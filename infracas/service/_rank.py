@@ -15,6 +15,7 @@ from ._engine import ServiceEngine, hours_of
 from ._rules import Rules
 
 _TRIALS_PER_TASK = 512
+_MOST_TASKS = 128  # of single failures: each starts from a copy of the whole intact flow
 _DIGITS = 10  # of a loss as a share of its total: beyond them, equal losses differ by rounding
 
 
@@ -126,6 +127,7 @@ def rank(
     study = _Study(engine, parts, engine.measures.named(loss), hours, runs, seed, top)
 
     size = _TRIALS_PER_TASK // 16 if engine.gambles else _TRIALS_PER_TASK
+    size = max(size, math.ceil(engine.keys.size / _MOST_TASKS))
     counted = workers.stage(0, 1) if k == 1 else workers.uncounted()  # beside the pairs they take no time
     singles = counted.map(_singles, study, batches(parts.size, size))
     alone, error = np.hstack([np.zeros((2, 0)), *singles])
