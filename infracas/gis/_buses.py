@@ -134,13 +134,15 @@ def link_to_buses(net: Network, kind: str, role: str, limit: float) -> tuple[Net
     buses = nodes["bus"][nodes["kind"] == kind].str.split("; ").str[0]  # the bus of a plant's largest unit
     named = buses.dropna()
     own, node = nodes.index.get_indexer(named.index), nodes.index.get_indexer(named)
-    log.warn(kind, "unlinked", "No line in service ends at their bus, so not linked.", named.index[node < 0])
+    log.warn(
+        kind, "unlinked", "No line in service ends at the bus named, so not linked.", named.index[node < 0]
+    )
     own, node = own[node >= 0], node[node >= 0]
     lonlat = _frames.node_lonlat(net)
     distance = np.nan_to_num(metres(lonlat[own], lonlat[node]))
-    log.note(kind, "snapped", "Linked to their bus by its id, not by distance.", count=len(own))
+    log.note(kind, "snapped", "Linked to a bus by its id, not by distance.", count=len(own))
     if np.isfinite(limit):
-        message = f"Over {span(limit)} from the bus that they name, but linked to it. Check the ids."
+        message = f"Over {span(limit)} from the bus named, but linked to it. Check the ids."
         log.warn(kind, "far", message, nodes.index[own[distance > limit]])
     bus_kind = nodes["kind"].iloc[node[0]] if len(node) else "bus"
     sides = [(kind, own), (bus_kind, node)]

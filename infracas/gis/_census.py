@@ -127,7 +127,7 @@ def read_census(areas: Layer | None, column: str, system: str, log: Log) -> Cens
         raise InputError(f"No row of {title} has both people and a place.", argument="areas")
     for note in layer.attrs["notes"]:
         log.note(system, "people", f"In {title}: {note}", count=1)
-    log.warn(system, "people", "These areas state no number of people, and count as empty.", labels[blank])
+    log.warn(system, "people", "An area that states no number of people counts as empty.", labels[blank])
     unplaced = float(people[~placed].sum())
     message = f"{unplaced:,.0f} people were left out: their rows have no shape or coordinates."
     log.warn(system, "left_out", message, labels[~placed & (people > 0)])

@@ -31,10 +31,10 @@ def closing_log(net: Network) -> Log:
     kind = net.nodes["kind"]
     if (kind == "plant").any():
         unsupplied = [node for node in found.get("unsupplied", []) if kind[node] == "substation"]
-        message = "No plant reaches these, so they count as fed from outside."
+        message = "Beyond the reach of any plant, so counted as fed from outside."
         log.warn("substation", "unsupplied", message, unsupplied)
         log.warn(
-            "plant", "stranded", "Their lines reach no substation, so they supply nobody.", _stranded(net)
+            "plant", "stranded", "On lines that reach no substation, so supplying nobody.", _stranded(net)
         )
     else:
         log.note("plant", "no_plants", _NO_PLANTS, count=1, level="warning")
@@ -42,11 +42,11 @@ def closing_log(net: Network) -> Log:
     if not (kind == "substation").any():
         log.note("substation", "no_substations", _NO_SUBSTATIONS, count=1, level="warning")
         log.label(_NO_SUBSTATIONS_LABEL)
-    message = "No compressor reaches their taps, so the fuel rule never stops them."
+    message = "A plant whose tap no compressor reaches is never stopped by the fuel rule."
     log.warn("plant", "no_feeder", message, found.get("no_feeder", []))
     for name, nodes in kind[found.get("islands", [])].groupby(kind):
         if name in ("transmission", "pipeline"):
-            log.note(name, "islands", "Nodes lie outside the largest connected piece.", nodes.index)
+            log.note(name, "islands", "Outside the largest connected piece.", nodes.index)
     return log
 
 

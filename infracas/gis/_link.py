@@ -178,7 +178,7 @@ def _kinds(net: Network, positions: np.ndarray) -> str:
 def _placed(net: Network, positions: np.ndarray, lonlat: np.ndarray, log: Log) -> np.ndarray:
     known = np.isfinite(lonlat[positions]).all(axis=1)
     lost = positions[~known]
-    log.warn(_kinds(net, lost), "unlinked", "Nodes without coordinates are unlinked.", net.nodes.index[lost])
+    log.warn(_kinds(net, lost), "unlinked", "Without coordinates, so not linked.", net.nodes.index[lost])
     return positions[known]
 
 

@@ -107,7 +107,7 @@ def assign_people(
 
     had = nodes["people"][inside].sum()
     log.note(system, "people", f"The {had:,.0f} people that the nodes had were replaced.", count=had > 0)
-    message = "These consumers have no people: they lie in no area that has any, or have no coordinates."
+    message = "Given no people: in no area that has any, or without coordinates."
     log.warn(system, "no_people", message, nodes.index[consumer & (counts == 0)])
     nodes["people"] = nodes["people"].mask(inside, counts)
     label = _label(census, system if system != usual else "", counts.sum(), left_out, limit)
@@ -120,7 +120,7 @@ def assign_people(
         log.note(system, "demand", rule, count=int(np.count_nonzero(counts)), argument="per_person")
         label += f" {rule}"
     elif demand:
-        log.note(system, "demand", "These consumers state their demand, which was kept.", count=len(rows))
+        log.note(system, "demand", "Where a consumer states its demand, that was kept.", count=len(rows))
 
     record = {"assigned": float(counts.sum()), "left_out": left_out, "demand": estimates_demand}
     return net.replace(nodes=nodes, metadata=_labelled(net, log, system, record | {"note": label}))
@@ -158,7 +158,7 @@ def _share(
 ) -> tuple[np.ndarray, float]:
     """Return the people of each consumer, and the number who were left out."""
     area, consumer = census.members(lonlat, limit)
-    message = "These consumers lie in several areas. People whom two areas count are counted twice."
+    message = "In several areas at once. People whom two areas count are counted twice."
     log.warn(system, "overlap", message, ids[census.overlapped(lonlat)])
 
     empty = np.setdiff1d(np.flatnonzero(census.people > 0), area)

@@ -63,6 +63,7 @@ class Log:
         """Record a decision about ``ids``, or about ``count`` things, unless there are none.
 
         The message is also shown on screens, so the Python ``argument`` that changes the decision is apart.
+        One with ``ids`` is also the map's remark on each of them, so it must suit one id as well as many.
         """
         names = [str(name) for name in ids]
         count = len(names) if count is None else int(count)

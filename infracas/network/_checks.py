@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 Finding = tuple[str, str, pd.Index, str]
-"""The level, the keyword, the ids concerned, and a message without its full stop."""
+"""The level, the keyword, the ids concerned, and a message without a full stop that suits one id or many."""
 
 
 def check_tables(nodes: pd.DataFrame, links: pd.DataFrame, dependencies: pd.DataFrame) -> list[Finding]:
@@ -38,17 +38,17 @@ def _supply(nodes: pd.DataFrame, arcs: sparse.csr_array) -> Iterator[Finding]:
                 "warning",
                 "unsupplied",
                 nodes.index[inside & consumer & unreached],
-                f"No {system} supply reaches these nodes in the intact network, so they are taken to be "
-                "fed from outside and are never lost for want of supply"
+                f"Beyond the reach of any {system} supply in the intact network, so taken to be "
+                "fed from outside and never lost for want of supply"
                 if (inside & source).any()
-                else f"The {system} system has no source, so the service model counts these nodes as served "
-                "while they are joined to its largest working part",
+                else f"The {system} system has no source, so the service model counts a node as served "
+                "while it is joined to the largest working part",
             )
             yield (
                 "note",
                 "unreached",
                 nodes.index[inside & ~consumer & unreached],
-                f"No {system} supply reaches these junctions in the intact network",
+                f"Without demand, and beyond the reach of any {system} supply in the intact network",
             )
         else:
             yield "note", "no_supply", nodes.index[inside], f"No {system} node has a supply or a demand"
@@ -66,8 +66,8 @@ def _shortage(nodes: pd.DataFrame, links: pd.DataFrame, arcs: sparse.csr_array) 
         "warning",
         "short_of_supply",
         nodes.index[short & (nodes["demand"] > 0)],
-        f"These consumers need {nodes['demand'][short].sum():,.6g}, but the supply that reaches them in the "
-        f"intact network is {nodes['supply'][short].sum():,.6g}",
+        f"In a part of the intact network that needs {nodes['demand'][short].sum():,.6g} in all, but has "
+        f"a supply of only {nodes['supply'][short].sum():,.6g}",
     )
 
 
@@ -80,7 +80,7 @@ def _fuel(nodes: pd.DataFrame, dependencies: pd.DataFrame, arcs: sparse.csr_arra
         "note",
         "unpowered_compressor",
         nodes.index[np.setdiff1d(compressors, dependent)],
-        "These compressors depend on no substation, so they never lose power",
+        "A compressor that depends on no substation never loses power",
     )
     is_tap = (kind[provider] == "pipeline") & (kind[dependent] == "plant")
     tap, plant = provider[is_tap], dependent[is_tap]
@@ -89,7 +89,7 @@ def _fuel(nodes: pd.DataFrame, dependencies: pd.DataFrame, arcs: sparse.csr_arra
         "note",
         "no_feeder",
         nodes.index[np.setdiff1d(gas_plants, plant[_reach(arcs, compressors)[tap]])],
-        "No compressor reaches the taps of these gas plants, so the fuel rule never stops them",
+        "A gas plant whose tap no compressor reaches is never stopped by the fuel rule",
     )
     stopped = np.array([np.unique(plant[_reach(arcs, np.array([c]))[tap]]).size for c in compressors])
     if stopped.size and stopped.max() > max(1, gas_plants.size / 2):
@@ -106,23 +106,23 @@ def _fuel(nodes: pd.DataFrame, dependencies: pd.DataFrame, arcs: sparse.csr_arra
 def _shape(nodes: pd.DataFrame, links: pd.DataFrame, arcs: sparse.csr_array) -> Iterator[Finding]:
     _, piece = csgraph.connected_components(arcs, directed=False)
     size = np.bincount(piece)[piece]
-    yield "warning", "isolated", nodes.index[size == 1], "These nodes have no link"
+    yield "warning", "isolated", nodes.index[size == 1], "Not linked to any other node"
     for system in nodes["system"].unique():
         inside = (nodes["system"] == system).to_numpy()
         apart = inside & (size > 1) & (piece != piece[inside][size[inside].argmax()])
-        message = f"The {system} system is in pieces, and these nodes lie outside the largest"
+        message = f"Outside the largest piece of the {system} system"
         yield "note", "islands", nodes.index[apart], message
     loops = pd.Index(links["source"][links["source"] == links["target"]].unique())
-    yield "note", "self_loop", loops, "These nodes have a link to themselves, which the models ignore"
+    yield "note", "self_loop", loops, "The models ignore a link from a node to itself"
 
 
 def _columns(nodes: pd.DataFrame) -> Iterator[Finding]:
     if "x" in nodes:
         unplaced = nodes.index[nodes["x"].isna() | nodes["y"].isna()]
-        yield "note", "no_coordinates", unplaced, "These nodes have no coordinates"
+        yield "note", "no_coordinates", unplaced, "Without coordinates"
     if "load" in nodes and "capacity" in nodes:
         over = nodes.index[nodes["load"] > nodes["capacity"]]
-        yield "warning", "over_capacity", over, "These nodes carry more load than their capacity"
+        yield "warning", "over_capacity", over, "The load is above the capacity"
 
 
 def _arcs(ids: pd.Index, links: pd.DataFrame) -> sparse.csr_array:

@@ -69,17 +69,22 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
 def taken_out(scenario: Scenario) -> str:
     """Say what is out in every run, whatever the hazard does."""
     count = count_parts(len(scenario.failed), len(scenario.failed_links))
-    names = _settings(scenario)["Taken out"].partition(": ")[2]
+    names = _first_names(drafted(scenario.net, scenario.measures), scenario.failed, scenario.failed_links)
     return f"Whatever the hazard does, the figures count {count} as out ({names})."
+
+
+def _first_names(net: Network, nodes: tuple[str, ...], links: list[int]) -> str:
+    rows = [*net.locate(nodes[:3]), *(len(net.nodes) + locate_links(net, links[:3], "links"))][:3]
+    names = describe_parts(net, np.array(rows, int))["name"]
+    return ", ".join(names) + (", …" if len(nodes) + len(links) > 3 else "")
 
 
 def _settings(scenario: Scenario) -> pd.Series:
     rules, net = scenario.rules, drafted(scenario.net, scenario.measures)
 
     def some(nodes: tuple[str, ...], links: list[int]) -> str:
-        rows = [*net.locate(nodes[:3]), *(len(net.nodes) + locate_links(net, links[:3], "links"))][:3]
-        names, count = describe_parts(net, np.array(rows, int))["name"], len(nodes) + len(links)
-        return f"{count:,}: {', '.join(names)}{', …' if count > 3 else ''}" if count else "none"
+        count = len(nodes) + len(links)
+        return f"{count:,}: {_first_names(net, nodes, links)}" if count else "none"
 
     settings = {
         "Network": place(scenario.net),

@@ -16,7 +16,6 @@ from infracas.ui._pages.builder import findings
 from infracas.ui._pages.builder.examples import example_layers
 from infracas.ui._pages.builder.mending import drawing, mends, outcome, tools
 from infracas.ui._pages.builder.mending.tables import Tables
-from infracas.ui._pages.builder.singular import for_one
 
 
 def town():
@@ -141,7 +140,7 @@ def test_the_smallest_networks_read_well():
     assert outcome.mended(tables).links.to_dict("records") == pair.links.to_dict("records")
 
 
-def test_the_checks_speak_of_one_node_in_the_singular():
+def test_the_messages_of_the_checks_suit_a_single_node():
     nodes = town().nodes.assign(load=2, capacity=1, x=float("nan"), y=0)
     links = {"source": list("pttu"), "target": list("tstu"), "reactance": 1}
     nets = [
@@ -149,7 +148,7 @@ def test_the_checks_speak_of_one_node_in_the_singular():
         ic.Network(nodes.assign(supply=nodes["supply"] / 9), links, {"provider": ["g"], "dependent": ["p"]}),
         ic.Network({"id": ["a"], "demand": [1]}),
     ]
-    said = {for_one(message) for net in nets for message in net.check()["message"]}
+    said = {message for net in nets for message in net.check()["message"]}
     assert len(said) > 10
     assert [words for words in said if re.search(r"(?i)\bthe(se|y|ir|m|mselves)\b", words)] == []
 

@@ -13,7 +13,6 @@ from ....network._api import findings
 from ..._kit import Note, Table, Tabs
 from .mending import EDITED
 from .roles import LAYERS
-from .singular import for_one
 
 _TITLES = {KINDS[role]: layer.title for role, layer in LAYERS.items()}
 _TITLES |= {"OpenStreetMap": "OpenStreetMap", "power": "People"}
@@ -63,9 +62,7 @@ def marks(net: Network, report: gis.Report) -> list[Marks]:
 def remarks(report: gis.Report) -> dict[str, str]:
     """Return the first warning about each node."""
     warnings = report.notes[report.notes["level"] == "warning"][::-1]
-    # What an island needs is a sum over its consumers, so that sentence holds only for all of them.
-    said = warnings["message"].where(warnings["topic"] == "short_of_supply", warnings["message"].map(for_one))
-    return {node: message for ids, message in zip(warnings["ids"], said, strict=True) for node in ids}
+    return {node: message for ids, message in warnings[["ids", "message"]].to_numpy() for node in ids}
 
 
 class Findings(Tabs):
@@ -106,7 +103,7 @@ def _notes(net: Network, notes: pd.DataFrame) -> str:
         parts.append(f"<b>{escape(title)}</b>")
         for row in rows.itertuples():
             count = "" if row.topic in UNCOUNTED else amount(row.count)
-            text = escape(for_one(row.message) if len(row.ids) == 1 else row.message)
+            text = escape(row.message)
             if row.level == "warning" and row.ids:
                 names = [name_of(net, node) if node in net.nodes.index else str(node) for node in row.ids[:2]]
                 more = ", …" if row.count > 2 else ""
