@@ -121,8 +121,9 @@ def compose(
     other: Outcome | None,
     progress: Progress | None,
     areas: gpd.GeoDataFrame | None = None,
+    warning: str = "",
 ) -> str:
-    """Return the page."""
+    """Return the page. Its caveat begins with ``warning``."""
     scenario = outcome.scenario
     stage(progress, 0, 5)(0, 1)  # any stage may be skipped, so the start and the end are reported here
     unprotected = answers.unprotected(outcome, stage(progress, 0, 5))
@@ -158,7 +159,7 @@ def compose(
     if brief:
         sections.insert(0, f'<ul class="brief"><li>{"</li><li>".join(brief)}</li></ul>')
 
-    caveat = f"{_words.remarks(outcome)} {_words.caveat(scenario)}".strip()
+    caveat = " ".join(filter(None, (warning, _words.remarks(outcome), _words.caveat(scenario))))
     title, style = escape(_words.title(scenario)), resources.files(__package__).joinpath("briefing.css")
     layers = [*answers.footprint(scenario), *_layers.with_edits(outcome, [_layers.outage(outcome)])]
     return (

@@ -83,8 +83,10 @@ def test_a_hazard_is_called_an_example_until_the_visitor_places_it():
         put(board, board.sliders[slider], board.sliders[slider].max)
         assert f"This {kind} is only an example" in on_screen(board)
         assert "Only an example, which" in on_screen(board) and "only an example" in board._map.caveat
+    assert "This earthquake is only an example" in board._share._briefing()[1].decode()
     click(board, "g")
     assert "example" not in on_screen(board) + board._map.caveat
+    assert "only an example" not in board._share._briefing()[1].decode()
 
 
 def test_each_comparison_says_what_it_leaves_out():

@@ -22,6 +22,7 @@ from ....scenario._api import (
 )
 from ....typing import Progress
 from ..._kit import Download, File, Note, Table, controls, heading
+from .examples import example_note
 from .state import MOST_RUNS, SharedState
 from .step import CHART_WIDTH, Step, narrow
 
@@ -150,7 +151,8 @@ class ShareStep(Step):
 
     def _briefing(self) -> File:
         outcome, (k, budget) = self.state.outcome, self._limit()
-        page = compose(outcome, self.state.answers, k, budget, self.other, None, self.state.areas)
+        warning = example_note(outcome.scenario)
+        page = compose(outcome, self.state.answers, k, budget, self.other, None, self.state.areas, warning)
         return f"{_stem(outcome.scenario)}-briefing.html", page.encode()
 
 
