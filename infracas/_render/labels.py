@@ -21,12 +21,13 @@ _CITY = 500_000  # people
 
 def node_labels(
     names: Iterable[tuple[np.ndarray, str]],
+    nodes: np.ndarray,
     taken: np.ndarray,
     lines: shapely.STRtree,
     gap: float,
     size: tuple[float, float],
 ) -> tuple[str, np.ndarray]:
-    """Put each name on a side of its point that is in the picture and hides least.
+    """Put each name beside its point: in the picture, over few lines, and no nearer to other ``nodes``.
 
     Boxes are rows of left, top, right and bottom. Returns the SVG, and the boxes that are now ``taken``.
     """
@@ -35,7 +36,7 @@ def node_labels(
         half = _width(words, 11) / 2
         spots = _sides(half, gap) + point
         boxes = _boxes(spots, half, 11)
-        clash = np.any(_overlap(boxes, taken), axis=1)
+        clash = np.any(_overlap(boxes, taken), axis=1) | _misleads(boxes, point, nodes)
         crossings = np.bincount(lines.query(shapely.box(*boxes.T), "intersects")[0], minlength=len(boxes))
         best = np.where(clash, np.inf, crossings + 100 * ~_inside(boxes, size)).argmin()
         if not clash[best]:
@@ -112,6 +113,13 @@ def _sides(half: float, gap: float) -> np.ndarray:
 
 def _boxes(spots: np.ndarray, half: float, size: float) -> np.ndarray:
     return np.hstack([spots - [half, size - 2], spots + np.array([half, 2])])
+
+
+def _misleads(boxes: np.ndarray, point: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Say for each box whether its middle is nearer, by a pixel or more, to another point than to its own."""
+    middle = (boxes[:, :2] + boxes[:, 2:]) / 2
+    apart = np.linalg.norm(middle[:, None] - others, axis=2)
+    return (apart <= np.linalg.norm(middle - point, axis=1, keepdims=True) - 1).any(axis=1)
 
 
 def _overlap(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:

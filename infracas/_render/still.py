@@ -118,7 +118,7 @@ class _Still:
             wanted += zip(self.xy[rows[~own]], names[~own], strict=True)
         symbols = np.hstack([self.xy[rows] - self.radius, self.xy[rows] + self.radius])
         taken = np.vstack([symbols, np.hstack([self._badges - 11, self._badges + 11])])
-        drawn, taken = node_labels(wanted, taken, lines, self.radius * 1.4, size)
+        drawn, taken = node_labels(wanted, self.xy[rows], taken, lines, self.radius * 1.4, size)
         if frame.on_earth:
             credit = svg.text(
                 size[0] - 72, size[1] - 5, theme.MAP_CREDIT, f'font-size="9" fill="{theme.MUTED}"'

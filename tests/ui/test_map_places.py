@@ -3,12 +3,13 @@
 import re
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
 
 import infracas as ic
-from infracas._render import Badges, Shades, legend, picture, theme
+from infracas._render import Badges, Frame, Shades, legend, picture, theme
 
 
 @pytest.fixture(scope="module")
@@ -51,3 +52,15 @@ def test_areas_are_shaded_by_their_value(germany):
     drawing = picture(germany, shades)
     assert [colour in drawing for colour in theme.SHADES] == [True, False, False, False, True]
     assert re.search("0%.*100%.*Without power", legend([shades]))
+
+
+@pytest.mark.parametrize("size", [(340, 300), (390, 360), (900, 560)])
+def test_a_name_is_never_nearer_to_another_node_than_to_its_own(size):
+    net = ic.datasets.load("toy")
+    frame = Frame(net)
+    nodes = frame.fit(size, None).pixels(frame.world)
+    labels = re.findall(r'<text x="([\d.]+)" y="([\d.]+)"[^>]*>([^<]+)<', picture(net, size=size))
+    assert len(labels) >= 8
+    for x, y, name in labels:
+        apart = np.hypot(*(nodes - [float(x), float(y) - 3.5]).T)  # the letters stand on y
+        assert apart[(net.nodes["name"] == name).to_numpy()] < apart.min() + 1.1, name

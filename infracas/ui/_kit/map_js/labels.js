@@ -6,6 +6,7 @@ import { pointAt } from "./view.js";
 
 const LABELLED_UP_TO = 60; // nodes in the window
 const NAMED_AFTER_TOWNS_UP_TO = 15;
+const NARROW = 480; // pixels
 const TOWN_SPACING = 72; // pixels
 const CITY = 500_000; // people
 const AREA_WIDTHS = [85, 1500]; // pixels between which an area is named
@@ -16,6 +17,7 @@ const COUNTRIES = new Intl.DisplayNames(["en"], { type: "region" });
 
 const overlap = (a, b) => a[0] < b[2] && a[1] < b[3] && a[2] > b[0] && a[3] > b[1];
 const square = ([x, y], half) => [x - half, y - half, x + half, y + half];
+const fromMiddle = (box, [x, y]) => Math.hypot((box[0] + box[2]) / 2 - x, (box[1] + box[3]) / 2 - y);
 const padded = (box) => [box[0] - 6, box[1] - 4, box[2] + 6, box[3] + 4];
 
 function crosses([a, b], box) {
@@ -41,12 +43,13 @@ function cheapest(view, taken, point, words, style, offsets, cost) {
     const cut = view.outside(box[0], box[1], 0) || view.outside(box[2], box[3], 0);
     if (cut || taken.some((other) => overlap(box, other))) return;
     const price = cost(box, rank);
-    if (!best || price < best.price) best = { x, y, words, style, box, price };
+    if (price < (best?.price ?? Infinity)) best = { x, y, words, style, box, price };
   });
   return best;
 }
 
 // Names the nodes if few are in the window, each on the side where it crosses the fewest lines.
+// A name whose middle is nearer to another node would be read as that one's, and is left out.
 export function nodeLabels(sight, covered) {
   const { net, view, radius } = sight;
   if (sight.inWindow > LABELLED_UP_TO) return { labels: [], taken: [] };
@@ -63,10 +66,13 @@ export function nodeLabels(sight, covered) {
   if (sight.inWindow <= NAMED_AFTER_TOWNS_UP_TO) { // such names are long, and the towns are on the map
     wanted.push(...rows.filter((row) => !net.ownName[row]).map((row) => [row, net.names[row]]));
   }
-  const style = { size: 11, colour: net.theme.ink, halo: 1 };
+  const style = { size: view.width < NARROW ? 10 : 11, colour: net.theme.ink, halo: 1 };
   const crossings = (box) => lines.filter((line) => crosses(line, box)).length;
   const labels = wanted.flatMap(([row, words]) => {
-    const label = cheapest(view, taken, sight.at(row), words, style, (half) => sidesOf(half, radius * 1.4), crossings);
+    const point = sight.at(row);
+    const misleads = (box) => rows.some((other) => fromMiddle(box, sight.at(other)) < fromMiddle(box, point));
+    const cost = (box) => (misleads(box) ? Infinity : crossings(box));
+    const label = cheapest(view, taken, point, words, style, (half) => sidesOf(half, radius * 1.4), cost);
     if (label) taken.push(label.box);
     return label ?? [];
   });
