@@ -6,7 +6,7 @@ built before its clock starts.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -106,7 +106,7 @@ def growth(small: Network, large: Network, rounds: int) -> Iterator[Row]:
     yield grown("nodes visited in a run", nets, map(visits, nets, damages), "{:,.0f}".format)
 
 
-def in_turn(job: str, nets: list[Network], calls: list[Callable[[], object]], rounds: int) -> Row:
+def in_turn(job: str, nets: list[Network], calls: Sequence[Callable[[], object]], rounds: int) -> Row:
     """Time two sizes in turn, so that both meet the same load on the machine, and compare their medians.
 
     Each time is the shorter of two calls, since the small network's first call would find the cache cold.
