@@ -50,7 +50,8 @@ def rings_of(shapes: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _parts(shapes: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    collected, shape = shapely.get_parts(shapes, return_index=True)
+    # Shapely 2.1.0 refuses the read-only arrays that pandas hands out.
+    collected, shape = shapely.get_parts(np.array(shapes, object), return_index=True)
     parts, collection = shapely.get_parts(collected, return_index=True)
     full = ~shapely.is_empty(parts)
     return parts[full], shape[collection][full]
