@@ -105,10 +105,12 @@ def infracas(folder, *arguments, environment=None):
 
 
 def launch(playwright, path):
-    """Return a Chromium that can reach no other machine."""
+    """Return a Chromium that can reach no other machine, and whose scroll bars take room as a desktop's do."""
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(
-        executable_path=path, args=["--disable-gpu", offline, "--no-proxy-server"]
+        executable_path=path,
+        args=["--disable-gpu", offline, "--no-proxy-server"],
+        ignore_default_args=["--hide-scrollbars"],
     )
 
 

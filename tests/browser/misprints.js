@@ -23,10 +23,11 @@
       const { overflowX, overflowY, display, position } = getComputedStyle(pane);
       if (display === "contents" || display === "inline") continue;
       const box = pane.getBoundingClientRect();
-      const beside = line.left < box.left - 1 || line.right > box.right + 1;
+      const right = box.right - (pane.offsetWidth - pane.clientWidth || 0); // less its scroll bar
+      const beside = line.left < box.left - 1 || line.right > right + 1;
       const beyond = line.top < box.top - 1 || line.bottom > box.bottom + 1;
       if (overflowX !== "visible" && beside && !pane.matches("td")) found.add(`cut off: ${line.text}`);
-      if (overflowX !== "visible" && beside) line.right = Math.min(line.right, box.right);
+      if (overflowX !== "visible" && beside) line.right = Math.min(line.right, right);
       if (overflowY !== "visible" && beyond) {
         if (["hidden", "clip"].includes(overflowY)) found.add(`cut off: ${line.text}`);
         return false;
