@@ -105,7 +105,7 @@ def infracas(folder, *arguments, environment=None):
 
 
 def launch(playwright, path):
-    """Return a Chromium that can reach no other machine, and whose scroll bars take room as a desktop's do."""
+    """Return a Chromium that can reach no other machine, and whose scroll bars take room."""
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(
         executable_path=path,
