@@ -27,7 +27,7 @@ def test_a_cascade_is_saved_as_a_chart_and_as_a_page_that_plays(dashboard, app, 
         expect(page.locator(".ic-picker")).to_contain_text(NOTE)
         words, pixels = chart_files(page, tmp_path)
         last = int(page.get_by_role("slider", name="Step", exact=True).get_attribute("max"))
-        live = [at_step(page, step) for step in range(last + 1)]
+        live = [at_step(page, step, screen.round_trip) for step in range(last + 1)]
         screen.settled(page).set_viewport_size({"width": 820, "height": 1180})
         expect(page.get_by_role("button", name="CSV")).to_be_hidden()
         screen.press(page, "Download")
@@ -55,7 +55,7 @@ def test_a_cascade_is_saved_as_a_chart_and_as_a_page_that_plays(dashboard, app, 
         check_it_plays(saved, [caption for caption, _ in live])
         check_a_card_names_a_node_but_tells_no_attribute(saved)
         saved.set_viewport_size({"width": 390, "height": 844})
-        assert saved.evaluate("document.documentElement.scrollWidth") == 390
+        assert saved.locator("html").evaluate("page => page.scrollWidth - page.clientWidth") == 0
 
 
 def check_it_plays(saved, captions):
@@ -137,9 +137,9 @@ def chart_files(page, folder):
     return " ".join(text.text or "" for text in root.iter(f"{SVG}text")), pixels
 
 
-def at_step(page, step):
+def at_step(page, step, wait=lambda page: page):
     screen.slide(page, "Step", step)
-    expect(page.locator(".ic-stepper b")).to_contain_text(f"{step} of")
+    expect(wait(page).locator(".ic-stepper b")).to_contain_text(f"{step} of")
     return page.locator(".ic-caption").text_content(), page.locator(".ic-bars").text_content()
 
 

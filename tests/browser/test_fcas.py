@@ -14,6 +14,16 @@ COUNT_MESSAGES = """() => {
     const send = WebSocket.prototype.send;
     WebSocket.prototype.send = function (message) { window.sent += 1; send.call(this, message); };
 }"""
+# Lets go at step 0, and drags on to step 3. The report of step 0 is held back, as on a slow link.
+LET_GO_AND_DRAG_ON = """async slider => {
+    const move = (step, event) => (slider.value = step, slider.dispatchEvent(new Event(event)));
+    const send = WebSocket.prototype.send, held = [];
+    WebSocket.prototype.send = function (message) { held.push(() => send.call(this, message)); };
+    move(0, "input"), move(0, "change"), move(3, "input");
+    await new Promise(drawn => requestAnimationFrame(() => setTimeout(drawn)));
+    WebSocket.prototype.send = send;
+    held.forEach(release => release());
+}"""
 CURSOR = "[...Bokeh.documents[0].all_models].find(model => model.type === 'Span').location"
 
 
@@ -27,6 +37,7 @@ def test_start_plays_a_cascade_and_leads_on(dashboard, app):
     screen.press(page, "Play the cascade")
     expect(caption).to_have_text("Ridge is hit.")
     expect(caption).to_contain_text("The cascade ends here.")
+    check_the_bars_follow_the_slider_though_python_answers_late(page)
     with screen.repainted(page):
         screen.press(page, "Repair everything")
     expect(bars).to_contain_text("Substations0 of 7")
@@ -37,6 +48,11 @@ def test_start_plays_a_cascade_and_leads_on(dashboard, app):
     expect(page).to_have_title("Simulate F-Cas · infracas", timeout=harness.LOAD_SECONDS * 1000)
     check_an_unknown_id_is_explained_and_the_result_kept(harness.wait_ready(page))
     check_a_network_that_does_not_suit_is_greyed_out_until_it_does(page, pond)
+
+
+def check_the_bars_follow_the_slider_though_python_answers_late(page):
+    screen.settled(page).get_by_role("slider", name="Step", exact=True).evaluate(LET_GO_AND_DRAG_ON)
+    expect(screen.settled(page).locator(".ic-bars")).to_contain_text("Substations2 of 7")
 
 
 def check_a_network_that_does_not_suit_is_greyed_out_until_it_does(page, pond):

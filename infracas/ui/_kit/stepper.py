@@ -92,9 +92,9 @@ class Stepper:
             self._by = None
 
     def _moved(self, _: object) -> None:
-        self._tell()
         if not self._loading:
             self.follow()
+        self._tell()  # last, so that a browser that has moved on meanwhile can put the texts right again
 
     def _tell(self, **order: bool) -> None:
         self._edition += self._by is None

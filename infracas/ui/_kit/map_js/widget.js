@@ -56,8 +56,8 @@ async function render({ model, el }) {
     _scene: (bytes) => viewer.show(unpack(bytes)),
     _cue({ step, play, halt, by }) {
       const { player } = viewer;
-      if (by === me) return;
-      if (halt && player.playing) {
+      if (by === me) follow(model, viewer.scene, player.step); // Python's answer may be to an earlier step
+      else if (halt && player.playing) {
         player.pause();
         report(player.step, true);
       } else if (play) player.play(step);
