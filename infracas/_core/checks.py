@@ -71,6 +71,13 @@ def counted(count: int, one: str, several: str = "") -> str:
     return f"{count:,.0f} {one if count == 1 else several or one + 's'}"
 
 
+def percent(share: float) -> str:
+    """Write a share in whole percent, but never round it to all or to nothing."""
+    if 1e-9 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
 def listing(values: Iterable[object], most: int = 5) -> str:
     """Quote the first few values for a message: ``'a', 'b' and 3 more``."""
     items = [str(value) for value in values]

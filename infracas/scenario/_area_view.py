@@ -8,10 +8,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from .._core import LONLAT, on_earth
+from .._core import LONLAT, on_earth, percent
 from .._render import Layer, Shades, plural
 from ._areas import REACH
-from ._terms import percent, rough, two_digits
+from ._terms import rough, two_digits
 
 _BORROWED = "*"
 _NOTICEABLE = 0.01  # the share from which an area counts as hit

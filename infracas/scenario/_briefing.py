@@ -9,7 +9,7 @@ import geopandas as gpd
 import pandas as pd
 
 from .. import __version__, fcas
-from .._core import integer, stage
+from .._core import integer, percent, stage
 from .._render import Layer, Links, legend, name_of, picture, plural, surroundings, table_html, theme
 from ..errors import InputError
 from ..hazards._api import graded
@@ -25,7 +25,7 @@ from ._areas import read_areas
 from ._example import telling_example
 from ._parts import nodes_at
 from ._scenario import Outcome, file_text, has_local_lines, local_lines_of, term
-from ._terms import percent, unit_of
+from ._terms import unit_of
 
 _CHART, _ROWS, _AREAS = (420, 250), 10, 20
 _OF_THE_MODEL = {

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import fcas, planning, service
-from .._core import BaseResult, Workers, flag, integer
+from .._core import BaseResult, Workers, flag, integer, percent
 from .._core import warn as warn_user
 from .._render import plural
 from .._style import charts
@@ -35,7 +35,7 @@ from ._local import LocalLines, served_by_network, whole
 from ._measures import Measure, drafted, require_measures
 from ._running import Exposed, Ground, follow_service, marked
 from ._source import Source
-from ._terms import Term, count_parts, loss_sentence, percent, terms_of
+from ._terms import Term, count_parts, loss_sentence, terms_of
 
 _OPTIONS = (
     *("hazard", "fragility", "failed", "failed_links", "protected", "protected_links", "measures"),

@@ -140,13 +140,6 @@ def count_parts(nodes: int, links: int) -> str:
     return " and ".join(counts) or "nothing"
 
 
-def percent(share: float) -> str:
-    """Write a share in whole percent, but never round it to all or to nothing."""
-    if 1e-9 < share < 0.01:
-        return "under 1%"
-    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
-
-
 def loss_sentence(term: Term, row: pd.Series, precautions: str, hours: float) -> str:
     """Put one row of an impact table in a sentence."""
     lost = f"{_agreeing(term.number(row['mean']), term.lost)}."

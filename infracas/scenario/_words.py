@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import fcas
+from .._core import percent
 from .._render import name_of, plural, theme
 from ..hazards import Description
 from ..hazards._api import curves_in_use, graded, origin
@@ -17,7 +18,7 @@ from ..service._api import ALL_SYSTEMS
 from ._area_view import duration
 from ._measures import MoreBackup
 from ._scenario import Outcome, Scenario, has_local_lines, local_lines_of, precautions, term, terms
-from ._terms import change, count_parts, percent, rough, unit_of
+from ._terms import change, count_parts, rough, unit_of
 
 MODELS = {"service": "Service model", "fcas": "F-Cas (the paper)"}
 WHY_THEY_DIFFER = (

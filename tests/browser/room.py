@@ -14,7 +14,6 @@ SCREENS = [(1366, 768), (1920, 1080), (820, 1180), (390, 844)]
 SERIOUS = """async () => (await axe.run({resultTypes: ["violations"]})).violations
     .filter(found => ["serious", "critical"].includes(found.impact))
     .flatMap(found => found.nodes.map(node => `${found.id}: ${node.html.slice(0, 200)}`))"""
-TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 checked = set()
 """The pages that have passed. Opening one is slow, so the first test to do so checks it."""
@@ -25,7 +24,7 @@ def check(page, name):
     screen.settled(page)
     for width, height in SCREENS:
         page.set_viewport_size({"width": width, "height": height})
-        page.evaluate(TWO_FRAMES)
+        page.evaluate(screen.TWO_FRAMES)
         assert page.evaluate(MISPRINTS) == [], width
         expect(page.locator(".ic-answer:visible").last).to_be_in_viewport(ratio=0.99)
 
@@ -41,6 +40,6 @@ def check(page, name):
     else:
         warnings.warn("no axe-core: run `npm install --no-save --prefix build axe-core`", stacklevel=1)
     page.set_viewport_size(harness.VIEWPORT)
-    page.evaluate(TWO_FRAMES)
+    page.evaluate(screen.TWO_FRAMES)
     screen.painted(screen.settled(page))
     checked.add(name)

@@ -14,6 +14,7 @@ PIXEL = """(map, world) => {
     const point = leaflet.latLngToContainerPoint(leaflet.unproject(world, 0));
     return [x + point.x, y + point.y];
 }"""
+TWO_FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 DRAWING = "map => map.viewer.svg().match(/<g transform[^>]*>(.*)<.g>/s)[1]"
 WATCH = """map => {
     const drawing = DRAWING, before = drawing(map);
@@ -98,7 +99,7 @@ def figures(page):
 def painted(page):
     """Wait until the map has painted all that has reached it, and return it."""
     page.wait_for_function("document.querySelector('.ic-map')?.viewer?.sight")
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.evaluate(TWO_FRAMES)
     return page.locator(".ic-map").first
 
 

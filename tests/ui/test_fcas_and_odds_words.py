@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import infracas as ic
+from infracas._core import percent
 from infracas.ui._pages.bayes.panels import _number
 from infracas.ui._pages.fcas.dashboard import _darkness, _loop
-from infracas.ui._pages.fcas_parts import share
 
 pytestmark = pytest.mark.slow
 
@@ -86,7 +86,7 @@ def test_a_loss_by_chance(total, lost, error, sentence):
 def test_small_numbers_are_neither_rounded_away_nor_given_an_exponent():
     added = [_loop(number).removeprefix("The gas loop adds ") for number in (0, 0.01, 1, 2.5)]
     assert added == ["nothing.", "almost nothing.", "1 failure.", "2.5 failures."]
-    assert list(map(share, (0, 0.003, 0.5, 0.997, 1))) == ["0%", "under 1%", "50%", "over 99%", "100%"]
+    assert list(map(percent, (0, 0.003, 0.5, 0.997, 1))) == ["0%", "under 1%", "50%", "over 99%", "100%"]
     assert list(map(_number, (-1e-17, 5.12e-5, 0.25, float("nan")))) == ["0", "0.000051", "0.25", "–"]
 
 

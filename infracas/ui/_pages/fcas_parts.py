@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ... import fcas
+from ..._core import percent
 from ..._render import CAUSES, KINDS, Arrows, Layer, Marks, amount, node_names, sentences, theme
 from ...fcas._api import has_own_kinds, with_kinds
 from ...network import Network
@@ -186,16 +187,9 @@ class FcasStory:
         return "Nothing else fails." if len(self.trace) < len(self.net.nodes) else "Nothing is left to fail."
 
 
-def share(part: float) -> str:
-    """Write a share as a percentage that never rounds to all or to none."""
-    if 0 < part < 0.01:
-        return "under 1%"
-    return "over 99%" if 0.99 < part < 1 else f"{part:.0%}"
-
-
 def chances(result: fcas.Result) -> pd.Series:
     """Say how often each node fails."""
-    return sentences(result.probability, lambda chance: f"Fails in {share(chance)} of runs.")
+    return sentences(result.probability, lambda chance: f"Fails in {percent(chance)} of runs.")
 
 
 class KindBars(widgets.HTML):

@@ -10,7 +10,7 @@ import shapely
 from bokeh.models import BasicTicker
 
 from .... import datasets, fcas
-from ...._core import counted
+from ...._core import counted, percent
 from ...._render import CAUSES, Area, Heat, Layer, Marks, amount, node_card, plural, theme
 from ...._style import figures
 from ....errors import InputError
@@ -19,7 +19,7 @@ from ....network import Network
 from ....typing import Progress
 from ..._charts import LivePlot
 from ..._kit import Dashboard, Figures, Film, Note, Picker, State, controls, heading, inputs
-from ..fcas_parts import FcasStory, KindBars, RuleControls, chances, share
+from ..fcas_parts import FcasStory, KindBars, RuleControls, chances
 from . import areas
 
 _RUNS = 1000
@@ -308,7 +308,7 @@ def _darkness(by_kind: pd.DataFrame) -> str:
     if lost == 0:
         return "No substation goes dark."
     if total == 1:
-        return f"The only substation goes dark{'' if lost == 1 else f' in {share(lost)} of runs'}."
+        return f"The only substation goes dark{'' if lost == 1 else f' in {percent(lost)} of runs'}."
     if lost == total:
         return "Every substation goes dark."
     if round(lost, 1) == 0:

@@ -7,7 +7,7 @@ import pandas as pd
 from bokeh.models import BasicTicker, HoverTool
 
 from .... import fcas, hotspots
-from ...._core import counted, stage
+from ...._core import counted, percent, stage
 from ...._render import Badges, Heat, Marks, amount, node_names, surroundings, theme
 from ...._style import figures
 from ....errors import InputError
@@ -15,7 +15,7 @@ from ....network import Network
 from ....typing import Progress
 from ..._charts import LivePlot
 from ..._kit import Dashboard, Figures, Film, Picker, State, Table, controls, heading, inputs
-from ..fcas_parts import FcasStory, RuleControls, chances, kinds_of, share
+from ..fcas_parts import FcasStory, RuleControls, chances, kinds_of
 
 _METHODS = {  # the name, the idea and the colour
     "simulation": ("Simulation", "try every node", theme.RED),
@@ -189,7 +189,7 @@ class HotspotsDashboard(Dashboard):
                 amount(round(damage, 1)) + doubt,
                 f"{verb} if the top {k} do" if k > 1 else f"{verb} if the top one does",
             ),
-            (share(damage / max(total, 1)), f"of {counted(total, *_NOUNS[search.objective])}"),
+            (percent(damage / max(total, 1)), f"of {counted(total, *_NOUNS[search.objective])}"),
         )
         rows = {
             "Rank": range(1, len(table) + 1),
