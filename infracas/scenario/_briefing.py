@@ -130,8 +130,8 @@ def compose(
     by_area = answers.by_area(outcome, areas, stage(progress, 1, 5))
     harmful = (unprotected or outcome).impact.table["mean"][outcome.loss] > 0
     sections, brief = [_who(outcome), _where(outcome, by_area), _when(outcome), _why(outcome)], []
-    if scenario.hazard is not None and (scenario.failed or scenario.failed_links):
-        brief.append(f"<b>Also out.</b> {escape(_tables.taken_out(scenario))}")
+    if scenario.hazard is not None and _words.taken_out(scenario):
+        brief.append(f"<b>Also out.</b> {escape(_tables.also_out(scenario))}")
     if by_area:
         brief.append(f"<b>Where.</b> {escape(by_area.sentence())}")
     if unprotected:

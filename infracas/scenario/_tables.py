@@ -19,8 +19,8 @@ from ._local import split
 from ._measures import drafted
 from ._parts import labels
 from ._scenario import Outcome, Scenario, has_local_lines, sizes, term, terms
-from ._terms import change, count_parts
-from ._words import MODELS, curves_origin, hazard_name, model_of, place
+from ._terms import change
+from ._words import MODELS, curves_origin, hazard_name, model_of, out_by_choice, place, taken_out
 
 _ROUND_HOURS = 0, 6, 12, 24, 48, 72
 _PARTS = {"local_lines": "– by local lines", "network": "– by the network"}
@@ -66,11 +66,10 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     return _settings(scenario).rename_axis("Setting").reset_index(name="Value")
 
 
-def taken_out(scenario: Scenario) -> str:
+def also_out(scenario: Scenario) -> str:
     """Say what is out in every run, whatever the hazard does."""
-    count = count_parts(len(scenario.failed), len(scenario.failed_links))
-    names = _first_names(drafted(scenario.net, scenario.measures), scenario.failed, scenario.failed_links)
-    return f"Whatever the hazard does, the figures count {count} as out ({names})."
+    names = _first_names(drafted(scenario.net, scenario.measures), *out_by_choice(scenario))
+    return f"Whatever the hazard does, the figures count {taken_out(scenario)} as out ({names})."
 
 
 def _first_names(net: Network, nodes: tuple[str, ...], links: list[int]) -> str:

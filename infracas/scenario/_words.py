@@ -52,10 +52,16 @@ def subject(scenario: Scenario) -> str:
     return f"{hazard_name(scenario)}, with {done}" if done else hazard_name(scenario)
 
 
+def out_by_choice(scenario: Scenario) -> tuple[tuple[str, ...], list[int]]:
+    """Return the nodes and the links that are failed or cut by choice and are not protected."""
+    safe_nodes, safe_links = {*scenario.protected}, {*scenario.protected_links}
+    nodes = tuple(node for node in dict.fromkeys(scenario.failed) if node not in safe_nodes)
+    return nodes, [link for link in dict.fromkeys(scenario.failed_links) if link not in safe_links]
+
+
 def taken_out(scenario: Scenario) -> str:
-    """Return what is failed or cut by choice and is not protected, such as ``1 node and 2 links``."""
-    nodes = {*scenario.failed} - {*scenario.protected}
-    links = {*scenario.failed_links} - {*scenario.protected_links}
+    """Count what is out by choice, such as ``1 node and 2 links``."""
+    nodes, links = out_by_choice(scenario)
     return count_parts(len(nodes), len(links)) if nodes or links else ""
 
 

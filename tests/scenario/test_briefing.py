@@ -114,3 +114,13 @@ def test_a_small_town_s_briefing_names_the_cut_and_the_hospital_and_leaves_out_w
     assert "That of health goes from 0% to 100%." in text
     assert "Protecting 1 link cuts" in text and "alone do" not in text
     assert "In Washtenaw" in text and "by county" not in text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("failed", "said"), [(["downtown"], []), (["downtown", "ridge"], ["1 node as out (Ridge)"])]
+)
+def test_a_protected_node_is_not_said_to_be_out(tmp_path, failed, said):
+    scenario = Scenario("toy", ic.hazards.Earthquake(22, 36, 5), failed=failed, protected="downtown", runs=8)
+    write_briefing(scenario.run(warn=False), tmp_path / "b.html", k=0)
+    assert re.findall(r"the figures count (.*?\))", Page(tmp_path / "b.html").text) == said
